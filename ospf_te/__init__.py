@@ -1,0 +1,1 @@
+"""OSPF traffic engineering: name the paths, get the link costs."""

@@ -1,0 +1,6 @@
+"""The network as an immutable snapshot, and exact routing over it. Private; no I/O.
+
+_model         routers, LANs, links, prefixes
+_graph         one area as arrays, with shortest distances checked in integers
+_destinations  everything that an area's routers route toward, prefixes included
+"""

@@ -1,0 +1,101 @@
+"""One area as arrays, for the code that runs many shortest-path computations.
+
+Nodes are routers. A LAN is stepped over: a router's link to it becomes one arc to each other
+member, all with that interface's cost. Every arc is then a real next hop with a positive cost.
+"""
+
+from collections.abc import Sequence
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from ospf_te._errors import InputError
+from ospf_te.network._model import Arc, Costs, Network
+
+Ints: TypeAlias = NDArray[np.int64]
+Floats: TypeAlias = NDArray[np.float64]
+Flags: TypeAlias = NDArray[np.bool_]
+
+UNREACHABLE = 1 << 50  # above any real distance, and exact as a float
+
+
+class Graph:
+    """Routers, arcs and interfaces, numbered in an order that does not depend on the source.
+
+    Arcs are sorted by tail, then head: router `r` owns `first_arc[r]:first_arc[r + 1]`.
+    A cost vector has one entry for each interface.
+    """
+
+    def __init__(self, network: Network, area: str) -> None:
+        links = {link.id: link for link in network.links if link.area == area}
+        for link in links.values():
+            if link.cost < 1:
+                raise InputError(
+                    f"link {link.id} has cost {link.cost}; OSPF costs start at 1 "
+                    "(RFC 2328 C.3), and routing over this one may loop"
+                )
+        self.network = network
+        self.area = area
+        self.arcs: tuple[Arc, ...] = tuple(
+            sorted(arc for arcs in network.arcs_from.values() for arc in arcs if arc.link in links)
+        )
+        ends = {link.source for link in links.values()} | {arc.target for arc in self.arcs}
+        self.routers = tuple(sorted(ends))
+        self.interfaces = tuple(sorted({link.interface for link in links.values()}))
+        self.router_index = {router: i for i, router in enumerate(self.routers)}
+        self.interface_index = {name: i for i, name in enumerate(self.interfaces)}
+        self.arc_index = {arc: i for i, arc in enumerate(self.arcs)}
+        self.tail = _ints([self.router_index[arc.source] for arc in self.arcs])
+        self.head = _ints([self.router_index[arc.target] for arc in self.arcs])
+        self.arc_interface = _ints(
+            [self.interface_index[links[arc.link].interface] for arc in self.arcs]
+        )
+        self.first_arc: Ints = np.searchsorted(self.tail, np.arange(len(self.routers) + 1))
+        self.costs = _ints([network.costs[name] for name in self.interfaces])
+
+        # Dijkstra runs from the destination, over the reversed arcs.
+        self._by_head = np.argsort(self.head, kind="stable")
+        starts = np.searchsorted(self.head[self._by_head], np.arange(len(self.routers) + 1))
+        self._reversed = (self.tail[self._by_head].astype(np.int32), starts.astype(np.int32))
+
+    def vector(self, costs: Costs) -> Ints:
+        """A cost vector: `costs` where it speaks, the network's own elsewhere."""
+        current = self.network.costs
+        return _ints([costs.get(name, current[name]) for name in self.interfaces])
+
+    def changed(self, costs: Ints) -> dict[str, int]:
+        """The entries of a cost vector that differ from the network's."""
+        return {self.interfaces[i]: int(costs[i]) for i in np.flatnonzero(costs != self.costs)}
+
+    def real_distances(self, costs: Floats | Ints, targets: Sequence[int] | Ints) -> Floats:
+        """`[i, r]` is the distance from router `r` to `targets[i]`; infinite if there is none."""
+        size = len(self.routers)
+        weights = costs[self.arc_interface[self._by_head]].astype(np.float64)
+        # Parallel arcs stay separate entries: Dijkstra relaxes each, so the cheapest wins.
+        matrix = csr_array((weights, *self._reversed), shape=(size, size))
+        found: Floats = dijkstra(matrix, indices=np.asarray(targets, dtype=np.int32))
+        return found.reshape(len(targets), size)
+
+    def distances(self, costs: Ints, targets: Sequence[int] | Ints | None = None) -> Ints:
+        """Integer distances toward `targets` (default: every router), or `UNREACHABLE`."""
+        if targets is None:
+            targets = np.arange(len(self.routers))
+        return np.minimum(self.real_distances(costs, targets), UNREACHABLE).astype(np.int64)
+
+    def slack(self, costs: Ints, distances: Ints) -> Ints:
+        """For each row of `distances` and each arc, what a detour over it costs extra."""
+        extra: Ints = distances[..., self.head] - distances[..., self.tail]
+        extra += costs[self.arc_interface]
+        return extra
+
+    def next_hops(self, costs: Ints, distances: Ints) -> Flags:
+        """For each row of `distances`, the arcs that carry traffic toward that destination."""
+        on_shortest: Flags = self.slack(costs, distances) == 0
+        return on_shortest
+
+
+def _ints(values: Sequence[int]) -> Ints:
+    return np.array(values, dtype=np.int64)

@@ -1,0 +1,183 @@
+"""The snapshot that every source produces and everything else reads."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from enum import StrEnum
+from functools import cached_property
+from typing import NamedTuple, Self, TypeAlias
+
+from ospf_te._errors import InputError, did_you_mean
+
+BACKBONE = "0.0.0.0"
+LAN_PREFIX = "lan:"
+MAX_LINK_METRIC = 65535  # RFC 6987: a link at this cost is drained
+
+Costs: TypeAlias = Mapping[str, int]
+"""A cost for each of some interfaces, keyed by `Link.interface`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Router:
+    id: str
+    name: str | None = None
+    position: tuple[float, float] | None = None  # x east, y north
+    abr: bool = False
+    asbr: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Lan:
+    """A transit network. Its members are the routers with a link to it; leaving it costs 0."""
+
+    id: str  # starts with LAN_PREFIX
+    area: str = BACKBONE
+    prefix: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Link:
+    """One direction of a link that passed the two-way check.
+
+    `id` and `interface` are unique in the network and survive cost changes, DR changes and
+    restarts. A cost belongs to an interface: point-to-multipoint links share one.
+    """
+
+    id: str
+    source: str  # a router id
+    target: str  # a router id or a LAN id
+    cost: int
+    interface: str
+    area: str = BACKBONE
+    address: str | None = None  # the LSA's Link Data: an address, or an ifIndex if unnumbered
+    capacity: float | None = None  # bit/s
+    virtual: bool = False  # its cost follows the transit area and cannot be set
+    reverse: str | None = None  # the id of the same wire's other direction, where known
+
+    @property
+    def to_lan(self) -> bool:
+        return self.target.startswith(LAN_PREFIX)
+
+
+class PrefixKind(StrEnum):
+    STUB = "stub"
+    SUMMARY = "summary"  # LSA type 3
+    ASBR_SUMMARY = "asbr-summary"  # LSA type 4; `prefix` holds the ASBR's router id
+    EXTERNAL = "external"  # LSA type 5; it belongs to no area
+    NSSA = "nssa"  # LSA type 7
+
+
+@dataclass(frozen=True, slots=True)
+class Prefix:
+    """One router's advertisement of one destination."""
+
+    prefix: str  # CIDR
+    router: str
+    metric: int
+    kind: PrefixKind = PrefixKind.STUB
+    area: str | None = BACKBONE
+    interface: str | None = None  # a link's own subnet: the metric follows this interface's cost
+    metric_type: int = 1  # 1 or 2, for external and NSSA prefixes
+    forward: str | None = None  # a non-zero forwarding address
+
+
+class Arc(NamedTuple):
+    """One forwarding hop from router to router. A link to a LAN has one for each neighbour."""
+
+    source: str
+    target: str
+    link: str
+
+
+@dataclass(frozen=True)
+class Network:
+    """An OSPF domain at one moment."""
+
+    routers: tuple[Router, ...]
+    links: tuple[Link, ...]
+    lans: tuple[Lan, ...] = ()
+    prefixes: tuple[Prefix, ...] = ()
+    warnings: tuple[str, ...] = ()
+    incomplete: tuple[str, ...] = ()  # what is known to be missing, and how to get it
+
+    @cached_property
+    def router_by_id(self) -> Mapping[str, Router]:
+        return {router.id: router for router in self.routers}
+
+    @cached_property
+    def link_by_id(self) -> Mapping[str, Link]:
+        return {link.id: link for link in self.links}
+
+    @cached_property
+    def links_by_interface(self) -> Mapping[str, tuple[Link, ...]]:
+        grouped: defaultdict[str, list[Link]] = defaultdict(list)
+        for link in self.links:
+            grouped[link.interface].append(link)
+        return {interface: tuple(links) for interface, links in grouped.items()}
+
+    @cached_property
+    def costs(self) -> Costs:
+        return {link.interface: link.cost for link in self.links}
+
+    @cached_property
+    def areas(self) -> tuple[str, ...]:
+        """The areas that have links."""
+        return tuple(sorted({link.area for link in self.links}))
+
+    @cached_property
+    def arcs_from(self) -> Mapping[str, tuple[Arc, ...]]:
+        """Each router's forwarding hops, with LANs stepped over."""
+        members: defaultdict[str, dict[str, None]] = defaultdict(dict)
+        for link in self.links:
+            if link.to_lan:
+                members[link.target][link.source] = None
+        arcs: dict[str, list[Arc]] = {router.id: [] for router in self.routers}
+        for link in self.links:
+            for neighbour in members[link.target] if link.to_lan else (link.target,):
+                if neighbour != link.source:
+                    arcs[link.source].append(Arc(link.source, neighbour, link.id))
+        return {router: tuple(found) for router, found in arcs.items()}
+
+    @cached_property
+    def _ids_by_name(self) -> Mapping[str, list[str]]:
+        ids: defaultdict[str, list[str]] = defaultdict(list)
+        for router in self.routers:
+            if router.name is not None:
+                ids[router.name].append(router.id)
+        return dict(ids)
+
+    def find_router(self, text: str, place: str) -> str:
+        """The id of the router that a user calls `text`. `place` opens the error message."""
+        if text in self.router_by_id:
+            return text
+        ids = self._ids_by_name.get(text, [])
+        if len(ids) > 1:
+            raise InputError(f"{place}: '{text}' names {' and '.join(ids)}; use a router id")
+        if not ids:
+            hint = did_you_mean(text, [*self.router_by_id, *self._ids_by_name])
+            raise InputError(f"{place}: unknown router '{text}'{hint}")
+        return ids[0]
+
+    def label(self, node: str) -> str:
+        """What to call a router or a LAN in front of a person."""
+        router = self.router_by_id.get(node)
+        return router.name if router and router.name else node
+
+    def with_costs(self, costs: Costs) -> Self:
+        """This network once these interfaces have these costs. Unknown interfaces are ignored."""
+        links = tuple(
+            replace(link, cost=costs[link.interface]) if link.interface in costs else link
+            for link in self.links
+        )
+        prefixes = tuple(
+            replace(prefix, metric=costs[prefix.interface])
+            if prefix.interface is not None and prefix.interface in costs
+            else prefix
+            for prefix in self.prefixes
+        )
+        return replace(self, links=links, prefixes=prefixes)
+
+    def with_names(self, names: Mapping[str, str]) -> Self:
+        """This network with names, keyed by router id, that the LSAs do not carry."""
+        routers = tuple(replace(r, name=names.get(r.id, r.name)) for r in self.routers)
+        return replace(self, routers=routers)

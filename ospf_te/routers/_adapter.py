@@ -1,0 +1,53 @@
+"""What the executor needs from a router, whatever speaks to it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from ospf_te._errors import RunError
+from ospf_te.network._model import Link
+
+
+class RouterError(RunError):
+    """The router could not be reached, or refused. Nothing was changed."""
+
+
+class OutcomeUnknownError(RunError):
+    """A write may or may not have taken effect. Only reading the router again can tell."""
+
+
+@dataclass(frozen=True)
+class InterfaceState:
+    """An interface's cost as the router has it. Plain data, so that the journal can keep it."""
+
+    name: str
+    configured: int | None  # None: automatic
+    effective: int | None = None  # None: the router does not say
+    locator: Mapping[str, str] = field(default_factory=dict)  # the adapter's own way back to it
+
+
+class RouterAdapter(Protocol):
+    """One router. It connects on first use, and again after a lost connection."""
+
+    def router_id(self) -> str:
+        """The OSPF router id that the device says it has."""
+
+    def read(self, link: Link) -> InterfaceState:
+        """Find the interface behind one of this router's links, and read it afresh."""
+
+    def write(self, interface: InterfaceState, cost: int | None) -> None:
+        """Set the cost (None: back to automatic) and read it back.
+
+        Where the device offers a confirmed commit, the change lapses unless `confirm` follows.
+        """
+
+    def confirm(self) -> None:
+        """The LSDB shows the last write: keep it."""
+
+    def cancel(self) -> None:
+        """Drop the last write if it is still provisional; otherwise do nothing."""
+
+    def save(self) -> None:
+        """Make the running configuration survive a reboot, if the settings ask for that."""
+
+    def close(self) -> None: ...
