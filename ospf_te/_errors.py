@@ -24,6 +24,10 @@ class UndecidedError(RunError):
     """No integer costs were found within the work limit. Some may exist."""
 
 
+class InputWarning(UserWarning):
+    """Input that was read, on an assumption that the operator should know of."""
+
+
 def did_you_mean(word: str, known: Iterable[str]) -> str:
     """A suffix for an error message, or nothing if no known word is close."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

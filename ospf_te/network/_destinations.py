@@ -103,8 +103,7 @@ def _external_exits(graph: Graph, internal: _Exits) -> _Exits:
     offers: defaultdict[str, list[tuple[tuple[int, int], Exit]]] = defaultdict(list)
     to_address: _Exits = {}
     for prefix in graph.network.prefixes:
-        in_scope = prefix.kind is PrefixKind.NSSA and prefix.area == graph.area
-        if not (in_scope or prefix.kind is PrefixKind.EXTERNAL) or prefix.router not in to_asbr:
+        if not graph.network.floods_into(prefix, graph.area) or prefix.router not in to_asbr:
             continue
         if prefix.forward and prefix.forward not in to_address:
             to_address[prefix.forward] = list(_longest_match(prefix.forward, internal))

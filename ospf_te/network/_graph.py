@@ -4,7 +4,7 @@ Nodes are routers. A LAN is stepped over: a router's link to it becomes one arc 
 member, all with that interface's cost. Every arc is then a real next hop with a positive cost.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -44,6 +44,7 @@ class Graph:
         )
         ends = {link.source for link in links.values()} | {arc.target for arc in self.arcs}
         self.routers = tuple(sorted(ends))
+        self.size = len(self.routers)
         self.interfaces = tuple(sorted({link.interface for link in links.values()}))
         self.router_index = {router: i for i, router in enumerate(self.routers)}
         self.interface_index = {name: i for i, name in enumerate(self.interfaces)}
@@ -53,13 +54,18 @@ class Graph:
         self.arc_interface = _ints(
             [self.interface_index[links[arc.link].interface] for arc in self.arcs]
         )
-        self.first_arc: Ints = np.searchsorted(self.tail, np.arange(len(self.routers) + 1))
+        self.first_arc: Ints = np.searchsorted(self.tail, np.arange(self.size + 1))
         self.costs = _ints([network.costs[name] for name in self.interfaces])
 
         # Dijkstra runs from the destination, over the reversed arcs.
         self._by_head = np.argsort(self.head, kind="stable")
-        starts = np.searchsorted(self.head[self._by_head], np.arange(len(self.routers) + 1))
+        starts = np.searchsorted(self.head[self._by_head], np.arange(self.size + 1))
         self._reversed = (self.tail[self._by_head].astype(np.int32), starts.astype(np.int32))
+        self._arc_between: dict[tuple[int, int], int] = {}
+        self._parallel: dict[tuple[int, int], list[int]] = {}
+        for index, pair in enumerate(zip(self.tail.tolist(), self.head.tolist(), strict=True)):
+            if (first := self._arc_between.setdefault(pair, index)) != index:
+                self._parallel.setdefault(pair, [first]).append(index)
 
     def vector(self, costs: Costs) -> Ints:
         """A cost vector: `costs` where it speaks, the network's own elsewhere."""
@@ -70,20 +76,41 @@ class Graph:
         """The entries of a cost vector that differ from the network's."""
         return {self.interfaces[i]: int(costs[i]) for i in np.flatnonzero(costs != self.costs)}
 
-    def real_distances(self, costs: Floats | Ints, targets: Sequence[int] | Ints) -> Floats:
-        """`[i, r]` is the distance from router `r` to `targets[i]`; infinite if there is none."""
-        size = len(self.routers)
-        weights = costs[self.arc_interface[self._by_head]].astype(np.float64)
-        # Parallel arcs stay separate entries: Dijkstra relaxes each, so the cheapest wins.
-        matrix = csr_array((weights, *self._reversed), shape=(size, size))
-        found: Floats = dijkstra(matrix, indices=np.asarray(targets, dtype=np.int32))
-        return found.reshape(len(targets), size)
-
     def distances(self, costs: Ints, targets: Sequence[int] | Ints | None = None) -> Ints:
-        """Integer distances toward `targets` (default: every router), or `UNREACHABLE`."""
-        if targets is None:
-            targets = np.arange(len(self.routers))
-        return np.minimum(self.real_distances(costs, targets), UNREACHABLE).astype(np.int64)
+        """`[i, r]`: from router `r` to `targets[i]` (default: every router), or `UNREACHABLE`.
+
+        scipy adds in floating point, which is exact for integers of this size.
+        """
+        indices = np.arange(self.size) if targets is None else np.array(targets, np.int32)
+        found: Floats = dijkstra(self._reversed_matrix(costs), indices=indices)
+        return np.minimum(found, UNREACHABLE).astype(np.int64)
+
+    def shortest_tree(self, costs: Floats | Ints, targets: Ints) -> tuple[Floats, Ints]:
+        """Distances under costs that may be fractional, and one next router on each way."""
+        matrix = self._reversed_matrix(costs)
+        found: tuple[Floats, Ints] = dijkstra(matrix, indices=targets, return_predecessors=True)
+        return found
+
+    def distances_over(self, arc_weights: Floats, targets: Sequence[int]) -> Floats:
+        """Distances under a weight for each arc; an infinite weight takes the arc out."""
+        matrix = csr_array((arc_weights[self._by_head], *self._reversed), shape=(self.size,) * 2)
+        found: Floats = dijkstra(matrix, indices=targets)
+        return found
+
+    def cheapest_arcs(self, costs: Floats | Ints) -> Mapping[tuple[int, int], int]:
+        """For each two neighbours, the arc that a shortest path takes between them."""
+        if not self._parallel:
+            return self._arc_between
+        chosen = {
+            ends: min(arcs, key=lambda arc: costs.item(self.arc_interface[arc]))
+            for ends, arcs in self._parallel.items()
+        }
+        return self._arc_between | chosen
+
+    def _reversed_matrix(self, costs: Floats | Ints) -> csr_array:
+        # Parallel arcs stay separate entries: Dijkstra relaxes each, so the cheapest wins.
+        weights = costs[self.arc_interface[self._by_head]].astype(np.float64)
+        return csr_array((weights, *self._reversed), shape=(self.size,) * 2)
 
     def slack(self, costs: Ints, distances: Ints) -> Ints:
         """For each row of `distances` and each arc, what a detour over it costs extra."""

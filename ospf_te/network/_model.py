@@ -97,6 +97,7 @@ class Network:
     links: tuple[Link, ...]
     lans: tuple[Lan, ...] = ()
     prefixes: tuple[Prefix, ...] = ()
+    stub_areas: frozenset[str] = frozenset()  # stub or NSSA: no type-5 LSAs reach them
     warnings: tuple[str, ...] = ()
     incomplete: tuple[str, ...] = ()  # what is known to be missing, and how to get it
 
@@ -162,6 +163,12 @@ class Network:
         """What to call a router or a LAN in front of a person."""
         router = self.router_by_id.get(node)
         return router.name if router and router.name else node
+
+    def floods_into(self, prefix: Prefix, area: str) -> bool:
+        """Whether this is an external route that the routers of an area hear of."""
+        if prefix.kind is PrefixKind.NSSA:
+            return prefix.area == area
+        return prefix.kind is PrefixKind.EXTERNAL and area not in self.stub_areas
 
     def with_costs(self, costs: Costs) -> Self:
         """This network once these interfaces have these costs. Unknown interfaces are ignored."""

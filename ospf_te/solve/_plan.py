@@ -26,7 +26,7 @@ class PathOutcome:
     """What becomes of one designated path. Routes are those of its source-destination pair."""
 
     name: str
-    arcs: tuple[Arc, ...]  # the path itself, in order
+    arcs: tuple[Arc, ...]  # the path itself, in order; a hop may take several parallel links
     before: tuple[Arc, ...]  # the pair's routes today
     after: tuple[Arc, ...]  # and under the plan; empty in a conflict
     extra: tuple[Arc, ...]  # in `after`, but on no designated path of the pair
@@ -37,7 +37,7 @@ class PathOutcome:
 
     @property
     def hops(self) -> tuple[str, ...]:
-        return (self.arcs[0].source, *(arc.target for arc in self.arcs))
+        return (self.arcs[0].source, *dict.fromkeys(arc.target for arc in self.arcs))
 
 
 @dataclass(frozen=True)
