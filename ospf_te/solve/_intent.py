@@ -1,6 +1,6 @@
 """What the operator asks for, in the operator's own words: names, not yet links."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
 from ospf_te.network._model import MAX_LINK_METRIC
@@ -28,7 +28,7 @@ class Path:
     seed: int = 0  # for "random"
     priority: int = 0
     fallback: tuple["Path", ...] = ()  # same name, same priority
-    place: str = ""  # where it was written, for messages
+    place: str = field(default="", compare=False)  # where it was written, for messages
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Pin:
     source: str | None = None
     target: str | None = None
     cost: int | None = None  # default: what it is now
-    place: str = ""
+    place: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Keep:
 
     source: str
     target: str
-    place: str = ""
+    place: str = field(default="", compare=False)
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,7 @@ class Limits:
     min_cost: int = 1
     max_cost: int = MAX_LINK_METRIC
     keep: tuple[Keep, ...] = ()
+    place: str = field(default="", compare=False)
 
     def __and__(self, other: "Limits") -> "Limits":
         """Both sets of limits at once."""
@@ -71,6 +72,7 @@ class Limits:
             max(self.min_cost, other.min_cost),
             min(self.max_cost, other.max_cost),
             self.keep + other.keep,
+            " or ".join(filter(None, [self.place, other.place])),
         )
 
 

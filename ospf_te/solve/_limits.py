@@ -42,11 +42,13 @@ def areas_of(network: Network, router: str) -> set[str]:
 def check_names(network: Network, limits: Limits) -> None:
     """Refuse limits that name what is not there, whichever area they would fall in."""
     if not 1 <= limits.min_cost <= limits.max_cost <= MAX_LINK_METRIC:
-        raise InputError(f"the cost range {limits.min_cost}..{limits.max_cost} is empty or invalid")
+        raise InputError(
+            f"{limits.place or 'limits'}: no cost is in {limits.min_cost}..{limits.max_cost}"
+        )
     for pin in limits.pinned:
         pinned_links(network, pin)
     for router in limits.unmanaged:
-        network.find_router(router, "unmanaged")
+        network.find_router(router, f"{limits.place or 'limits'}: unmanaged")
     for keep in limits.keep:
         place = keep.place or "keep"
         source, target = (network.find_router(name, place) for name in (keep.source, keep.target))

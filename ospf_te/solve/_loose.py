@@ -56,7 +56,7 @@ def choose_routes(strict: Problem, loose: Sequence[Loose], progress: Progress) -
     that is part of it moves to its next best; one with none left starts over, and the next moves.
     """
     ranks = {path.best.name: 0 for path in loose}
-    yielding_first = sorted(loose[::-1], key=lambda path: path.priority)
+    yielding_first = sorted(loose, key=lambda path: -path.priority)[::-1]
 
     def chosen() -> Problem:
         routes = [path.route(ranks[path.best.name]) or path.best for path in loose]
