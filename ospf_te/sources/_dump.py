@@ -1,0 +1,116 @@
+"""What every reader of LSAs hands over, and the pieces that the `show` readers share."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from ipaddress import IPv4Address
+from typing import NamedTuple
+
+from ospf_te._errors import InputError
+from ospf_te.ospf._decode import DecodeError, prefix_length
+from ospf_te.ospf._lsa import LinkType
+from ospf_te.ospf._lsdb import MOST_LSAS, LsaKey, Scoped
+
+
+class Advice(NamedTuple):
+    """How a user of one platform gets the router-LSAs, and the network-LSAs."""
+
+    routers: str
+    networks: str
+
+    @classmethod
+    def commands(cls, routers: str, networks: str) -> "Advice":
+        return cls(f"save the whole output of '{routers}'", f"add the output of '{networks}'")
+
+
+_WAIT = "capture while an adjacency forms, or for 35 minutes, or add the output of"
+CAPTURE = Advice(
+    f"{_WAIT} 'show ip ospf database router' and 'show ip ospf database network'",
+    f"{_WAIT} 'show ip ospf database network'",
+)
+IOS = Advice.commands("show ip ospf database router", "show ip ospf database network")
+IOS_XR = Advice.commands("show ospf database router", "show ospf database network")
+NX_OS = Advice.commands(
+    "show ip ospf database router detail", "show ip ospf database network detail"
+)
+FRR_JSON = Advice.commands(
+    "show ip ospf database router json", "show ip ospf database network json"
+)
+JUNOS = Advice.commands(
+    "show ospf database extensive | no-more", "show ospf database network extensive"
+)
+BIRD = Advice.commands("birdc show ospf state all", "birdc show ospf state all")
+
+ONLY_HEADERS = "it lists LSA headers only (a summary), with no links or costs"
+
+
+class Process(NamedTuple):
+    """An OSPF process, as the router that was asked knows it."""
+
+    number: str = ""
+    vrf: str = "default"
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.vrf}".strip("/").removesuffix("/default")
+
+
+@dataclass
+class Dump:
+    """The LSAs of one OSPF process, from one source."""
+
+    name: str
+    advice: Advice
+    process: Process | None = None
+    viewer: str | None = None  # the router that was asked
+    lsas: list[Scoped] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    incomplete: list[str] = field(default_factory=list)
+    expected: dict[LsaKey, int] = field(default_factory=dict)  # least sequence numbers heard of
+    emptiness: str = ""  # why there are no router-LSAs, if there are none
+
+    def add(self, scoped: Scoped) -> None:
+        if len(self.lsas) >= MOST_LSAS:
+            raise too_many_lsas(self.name)
+        self.lsas.append(scoped)
+
+
+def too_many_lsas(name: str) -> InputError:
+    return InputError(f"{name}: more than the limit of {MOST_LSAS:,} LSAs")
+
+
+@contextmanager
+def reading(place: str) -> Iterator[None]:
+    """Blame a bad or missing field on its place in the input."""
+    try:
+        yield
+    except KeyError as error:
+        raise InputError(f"{place}: this LSA has no {error}") from error
+    except (ValueError, TypeError, AttributeError, IndexError, DecodeError) as error:
+        raise InputError(f"{place}: cannot read this LSA: {error}") from error
+
+
+def address(text: str) -> str:
+    """The dotted quad that a field starts with."""
+    return str(IPv4Address(text.split()[0]))
+
+
+def mask_length(text: str) -> int:
+    """From `/24`, `24` or `255.255.255.0`."""
+    if "." in text:
+        return prefix_length(int(IPv4Address(address(text))))
+    return bounded(text.lstrip("/ "), 32)
+
+
+def bounded(text: object, most: int) -> int:
+    number = int(str(text).split()[0])
+    if not 0 <= number <= most:
+        raise ValueError(f"{number} is outside 0..{most}")
+    return number
+
+
+def link_type(description: str) -> LinkType:
+    words = description.lower().replace("-", "")
+    for kind in LinkType:
+        if kind.name.lower().replace("_", "") in words:
+            return kind
+    raise ValueError(f"unknown link type '{description}'")

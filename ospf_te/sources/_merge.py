@@ -1,0 +1,87 @@
+"""Several networks into one. The first to speak of a thing is believed; later ones fill gaps."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import reduce
+
+from ospf_te.network._model import Link, Network
+from ospf_te.ospf._links import pair_directions
+
+
+def merge(networks: Sequence[Network]) -> Network:
+    return _two_way(reduce(_add, networks))
+
+
+def _add(known: Network, more: Network) -> Network:
+    routers = dict(known.router_by_id)
+    by_name = {router.name: router.id for router in known.routers}
+    same = {r.id: r.id if r.id in routers else by_name.get(r.id, r.id) for r in more.routers}
+    for router in more.routers:
+        held = routers.setdefault(same[router.id], router)
+        routers[held.id] = replace(
+            held, name=held.name or router.name, position=held.position or router.position
+        )
+
+    links, warnings = dict(known.link_by_id), []
+    unmatched: defaultdict[tuple[str, str], list[Link]] = defaultdict(list)
+    for link in known.links:
+        unmatched[link.source, link.target].append(link)
+    for link in more.links:
+        link = replace(link, source=same[link.source], target=same.get(link.target, link.target))
+        twin = _take_twin(link, unmatched[link.source, link.target])
+        if twin is None:
+            while link.id in links:
+                link = replace(link, id=f"{link.id}'", interface=f"{link.interface}'")
+            links[link.id] = link
+            continue
+        links[twin.id] = replace(twin, capacity=twin.capacity or link.capacity)
+        if twin.cost != link.cost:
+            warnings.append(
+                f"the sources disagree on {twin.id}: cost {twin.cost} is used, not {link.cost}"
+            )
+    prefixes = (replace(p, router=same.get(p.router, p.router)) for p in more.prefixes)
+    unique = {replace(p, metric=0): p for p in (*prefixes, *known.prefixes)}
+    return Network(
+        tuple(routers.values()),
+        tuple(links.values()),
+        tuple({lan.id: lan for lan in (*more.lans, *known.lans)}.values()),
+        tuple(unique.values()),
+        known.stub_areas | more.stub_areas,
+        tuple(dict.fromkeys([*known.warnings, *more.warnings, *warnings])),
+        tuple(dict.fromkeys([*known.incomplete, *more.incomplete])),
+    )
+
+
+def _take_twin(link: Link, between_same_routers: list[Link]) -> Link | None:
+    """The same link in the other source: by id, by address, or else by order."""
+    possible = [
+        other
+        for other in between_same_routers
+        if None in (link.address, other.address) or link.address == other.address
+    ]
+    twin = min(possible, key=lambda k: (k.id != link.id, k.address != link.address), default=None)
+    if twin is not None:
+        between_same_routers.remove(twin)
+    return twin
+
+
+def _two_way(network: Network) -> Network:
+    """OSPF's two-way check, which links from files have not had yet."""
+    directions = {(link.source, link.target, link.area) for link in network.links}
+    links, warnings = [], []
+    for link in network.links:
+        if not link.to_lan and (link.target, link.source, link.area) not in directions:
+            source, target = network.label(link.source), network.label(link.target)
+            warnings.append(f"one-way link from {source} to {target}: OSPF does not use it")
+            continue
+        back = network.link_by_id.get(link.reverse or "")
+        paired = back and (back.source, back.target, back.reverse) == (
+            link.target,
+            link.source,
+            link.id,
+        )
+        links.append(link if paired or not link.reverse else replace(link, reverse=None))
+    return replace(
+        network, links=tuple(pair_directions(links)), warnings=(*network.warnings, *warnings)
+    )
