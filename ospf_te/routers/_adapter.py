@@ -29,11 +29,14 @@ class InterfaceState:
 class RouterAdapter(Protocol):
     """One router. It connects on first use, and again after a lost connection."""
 
-    def router_id(self) -> str:
-        """The OSPF router id that the device says it has."""
+    def router_ids(self) -> set[str]:
+        """The OSPF router ids that the device says it has; empty if it picks one by itself."""
 
     def read(self, link: Link) -> InterfaceState:
         """Find the interface behind one of this router's links, and read it afresh."""
+
+    def reread(self, interface: InterfaceState) -> InterfaceState:
+        """The same interface now, even if its link is down."""
 
     def write(self, interface: InterfaceState, cost: int | None) -> None:
         """Set the cost (None: back to automatic) and read it back.

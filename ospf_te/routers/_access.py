@@ -1,0 +1,88 @@
+"""How to reach a router: the configuration's `vtysh` and `netconf` sections."""
+
+import os
+from pathlib import Path
+from typing import Annotated, Literal, Self, TypeAlias
+
+from pydantic import AfterValidator, Field, StringConstraints, ValidationInfo, model_validator
+
+from ospf_te._errors import InputError
+from ospf_te.sources._document import Name, Schema
+from ospf_te.sources._files import read_text
+
+DialectName: TypeAlias = Literal["ietf-ospf", "openconfig", "ios-xe", "ios-xr", "junos", "sr-linux"]
+
+
+def _beside_the_file(path: Path, info: ValidationInfo) -> Path:
+    folder: Path = (info.context or {}).get("folder", Path())
+    return folder / path.expanduser()
+
+
+FileName = Annotated[Path, AfterValidator(_beside_the_file)]
+Port = Annotated[int, Field(ge=1, le=65535)]
+Seconds = Annotated[float, Field(ge=0, le=7 * 86400)]
+# It becomes an argument of a command, so it must not look like an option or hold any syntax.
+Word = Annotated[str, StringConstraints(pattern=r"^[A-Za-z0-9_][A-Za-z0-9_.:-]*$", max_length=253)]
+
+
+class Secret(Schema):
+    """Where a secret is. The configuration never holds one."""
+
+    file: FileName | None = None
+    env: Name | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_a_reference(cls, value: object) -> object:
+        if not isinstance(value, dict) or len(value) != 1:
+            raise ValueError("say where the secret is: {file: PATH} or {env: NAME}")
+        return value
+
+    def reveal(self) -> str:
+        if self.file is not None:
+            return read_text(self.file).strip("\n")
+        if not (value := os.environ.get(self.env or "")):
+            raise InputError(
+                f"the environment variable {self.env} should hold a secret; it is unset"
+            )
+        return value
+
+
+class Login(Schema):
+    host: Word
+    user: Word | None = None
+    key_file: FileName | None = None
+    known_hosts: FileName | None = None  # default: the user's own
+
+
+class SshAccess(Login):
+    port: Port = 22
+
+
+class VtyshAccess(Schema):
+    pathspace: Word | None = None
+    container: Word | None = None
+    ssh: SshAccess | None = None
+    sudo: bool = False
+    write_memory: bool = False
+    timeout: Seconds = 20
+
+
+class NetconfAccess(Login):
+    port: Port = 830
+    password: Secret | None = None
+    dialect: DialectName | None = None  # default: from the server's hello
+    timeout: Seconds = 30
+    save: bool = False  # copy running to startup, where there is one
+
+
+class RouterAccess(Schema):
+    vtysh: VtyshAccess | None = None
+    netconf: NetconfAccess | None = None
+    interfaces: dict[Name, Name] = Field(default_factory=dict)  # names, by link id or address
+
+    @model_validator(mode="after")
+    def _has_one_way_in(self) -> Self:
+        if self.vtysh and self.netconf:
+            raise ValueError("give 'vtysh' or 'netconf', not both")
+        return self
