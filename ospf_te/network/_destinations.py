@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from ospf_te.network._graph import UNREACHABLE, Graph, Ints
+from ospf_te.network._graph import UNREACHABLE, Flags, Graph, Ints
 from ospf_te.network._model import Prefix, PrefixKind
 
 _FIXED = -1
@@ -125,3 +125,43 @@ def _longest_match(address: str, table: _Exits) -> Sequence[Exit]:
         if exits := table.get(str(IPv4Network((number, length), strict=False))):
             return exits
     return ()
+
+
+class DestinationTable:
+    """Distances to everything in an area: a row for each router, then one for each shared one."""
+
+    def __init__(self, graph: Graph) -> None:
+        self._graph = graph
+        shared = shared_destinations(graph)
+        self.rows = graph.size + len(shared)
+        exits = [(router, router, 0, _FIXED) for router in range(graph.size)]
+        exits += [(graph.size + i, *way) for i, each in enumerate(shared) for way in each.exits]
+        self._row, self._router, self._metric, self._interface = np.array(exits).T
+
+    def follows(self, interface: int) -> Flags:
+        """The rows that have an exit whose metric is this interface's cost."""
+        return np.isin(np.arange(self.rows), self._row[self._interface == interface])
+
+    def distances(self, costs: Ints, rows: Ints | None = None) -> Ints:
+        """All rows, or the given ones, which must be in order."""
+        chosen = np.ones_like(self._row, np.bool_) if rows is None else np.isin(self._row, rows)
+        routers, position = np.unique(self._router[chosen], return_inverse=True)
+        return self._nearest(costs, chosen, self._graph.distances(costs, routers)[position])
+
+    def updated(self, distances: Ints, costs: Ints, rows: Ints) -> Ints:
+        """A copy of `distances`, of which only these rows are out of date, brought up to date."""
+        result = distances.copy()
+        routers, shared = rows[rows < self._graph.size], rows[rows >= self._graph.size]
+        result[routers] = self._graph.distances(costs, routers)
+        if len(shared):
+            chosen = np.isin(self._row, shared)
+            result[shared] = self._nearest(costs, chosen, result[self._router[chosen]])
+        return result
+
+    def _nearest(self, costs: Ints, chosen: Flags, to_exits: Ints) -> Ints:
+        interface = self._interface[chosen]
+        to_exits += (self._metric[chosen] + np.where(interface == _FIXED, 0, costs[interface]))[
+            :, None
+        ]
+        starts = np.flatnonzero(np.diff(self._row[chosen], prepend=-1))
+        return np.minimum(np.minimum.reduceat(to_exits, starts, axis=0), UNREACHABLE)

@@ -19,7 +19,7 @@ from ospf_te.solve._linear import Nearest, is_integral, tie_breakers
 from ospf_te.solve._minimal import Search
 
 _WORK = 250_000_000  # arcs visited
-_WORK_PER_ARC = 600_000  # small networks need less
+_WORK_PER_ARC = 400_000  # small networks need less
 _DIVE_AT_MOST = 100  # fractional costs; beyond that, diving takes longer than the LP itself
 _LP_OVERHEAD = 20_000
 _LARGEST = 30_000_000  # routers times arcs: the search keeps tables of this size
