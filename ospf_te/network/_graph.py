@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
+from scipy.sparse.csgraph import connected_components, dijkstra
 
 from ospf_te._errors import InputError
 from ospf_te.network._model import Arc, Costs, Network
@@ -96,6 +96,11 @@ class Graph:
         matrix = csr_array((arc_weights[self._by_head], *self._reversed), shape=(self.size,) * 2)
         found: Floats = dijkstra(matrix, indices=targets)
         return found
+
+    def components(self) -> Ints:
+        """A number for each router, the same for those that can reach each other."""
+        labels: Ints = connected_components(self._reversed_matrix(self.costs), directed=False)[1]
+        return labels
 
     def cheapest_arcs(self, costs: Floats | Ints) -> Mapping[tuple[int, int], int]:
         """For each two neighbours, the arc that a shortest path takes between them."""

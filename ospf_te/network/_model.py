@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 from functools import cached_property
 from typing import NamedTuple, Self, TypeAlias
@@ -79,6 +79,16 @@ class Prefix:
     interface: str | None = None  # a link's own subnet: the metric follows this interface's cost
     metric_type: int = 1  # 1 or 2, for external and NSSA prefixes
     forward: str | None = None  # a non-zero forwarding address
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """Traffic from one router to another, by their ids."""
+
+    source: str
+    target: str
+    rate: float  # bit/s
+    place: str = field(default="", compare=False)
 
 
 class Arc(NamedTuple):

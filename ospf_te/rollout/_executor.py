@@ -64,9 +64,20 @@ class Executor:
             )
         return self._roll_out("apply", actor, self._inspect(now, goal), planned_on, steps)
 
-    def rollback(self, actor: str, *, to_baseline: bool = False) -> Rollout | None:
-        """Take back the last rollout, or all of them. None if there is nothing to take back."""
-        self._require_clean_journal()
+    def take_back(self, actor: str, *, to_baseline: bool = False) -> Rollout | None:
+        """Undo the last rollout, finished or not, or all of them. None if there is none."""
+        cut_short = self.recover()
+        if cut_short is not None:
+            # The last rollout is already taken back if it was undone, or was itself a rollback.
+            enough = (cut_short.kind, cut_short.state) in {
+                ("apply", "undone"),
+                ("rollback", "done"),
+            }
+            if cut_short.state == "stuck" or (enough and not to_baseline):
+                return cut_short
+        return self._rollback(actor, to_baseline) or cut_short
+
+    def _rollback(self, actor: str, to_baseline: bool) -> Rollout | None:
         journal = self.pusher.journal
         reverts = journal.in_force() if to_baseline else journal.in_force()[:1]
         if to_baseline:

@@ -2,6 +2,7 @@
 
 import fcntl
 import json
+import os
 import sqlite3
 import threading
 import time
@@ -123,17 +124,19 @@ class Journal:
             self._db.close()
 
     @contextmanager
-    def exclusive(self) -> Iterator[None]:
-        """The right to change routers. The kernel takes it back from a process that dies."""
+    def exclusive(self, role: Literal["rollout", "daemon"] = "rollout") -> Iterator[None]:
+        """The sole right to a role. The kernel takes it back from a process that dies."""
+        lock = f"{self.path.resolve()}.{role}-lock"
         try:
-            file = Path(f"{self.path.resolve()}.lock").open("a")  # noqa: SIM115
+            # Read-only, so that a file which root has made also serves the daemon's user.
+            file = os.fdopen(os.open(lock, os.O_RDONLY | os.O_CREAT, 0o644))
         except OSError as error:
             raise RunError(f"{error.filename}: {error.strerror}") from error
         with file:
             try:
                 fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
             except BlockingIOError:
-                raise RunError(f"another rollout is under way (it holds {file.name})") from None
+                raise RunError(f"another {role} is running (it holds {lock})") from None
             yield
 
     def _run(self, statement: str, *values: object) -> list[Any]:

@@ -8,10 +8,10 @@ Moving one cost by 1 never loops (Francois, Shand and Bonaventure, 2007), so whe
 safe whole, one can go part of the way, and the ordering always ends.
 """
 
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import Self, TypeAlias, TypeGuard
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -25,8 +25,12 @@ from ospf_te.solve._highs import Progress, silent
 Strain: TypeAlias = Callable[[Ints], float]
 """How bad a moment is at which an area has this cost vector, such as its busiest link's load."""
 
-_WORK_PER_STEP = 6_000_000  # table cells; it sets how many changes one step may hold
+_WORK = 100_000_000  # table cells; it sets how many changes one step may hold
+_VIEW_OVERHEAD = 20_000
 _LARGEST_STEP = 5
+_LEGS = 6
+_MANY_CHANGES = 150
+_PAUSES = 8  # how often one cost may stop part of the way for the sake of the strain alone
 
 
 def order_steps(
@@ -34,21 +38,27 @@ def order_steps(
     costs: Costs,
     strain: Mapping[str, Strain] | None = None,
     progress: Progress = silent,
+    hurry: Callable[[], bool] = lambda: False,
 ) -> list[dict[str, int]]:
-    """Steps that end at `costs`. Each changes a router at most once. Areas go one by one."""
+    """Steps that end at `costs`. Each changes a router at most once. Areas go one by one.
+
+    Once `hurry` says so, the strain no longer counts. Freedom from loops always does.
+    """
     today = network.costs
     changes = {name: cost for name, cost in costs.items() if today[name] != cost}
     steps: list[dict[str, int]] = []
     for area in sorted({network.links_by_interface[name][0].area for name in changes}):
         graph = Graph(network, area)
-        steps += _Orderer(graph, graph.vector(changes), (strain or {}).get(area, _easy)).run(
-            progress
-        )
+        goal, measure = graph.vector(changes), (strain or {}).get(area)
+        attempts: list[_Orderer] = []
+        # When most costs change a lot, a mix of old and new ones routes badly. Moving them all a
+        # part of the way at a time takes more steps, and keeps the mix more even.
+        many = measure is not None and len(graph.changed(goal)) > _MANY_CHANGES
+        for legs in (_LEGS,) if many else (1, _LEGS):
+            if not attempts or (attempts[0].overshoot > 1.05 and not hurry()):
+                attempts.append(_Orderer(graph, goal, measure, legs, hurry).run(progress))
+        steps += min(attempts, key=lambda attempt: attempt.overshoot).steps
     return steps
-
-
-def _easy(costs: Ints) -> float:
-    return 0.0
 
 
 @dataclass(frozen=True)
@@ -68,73 +78,94 @@ class _Step:
 
 
 class _Orderer:
-    def __init__(self, graph: Graph, goal: Ints, strain: Strain) -> None:
+    def __init__(
+        self, graph: Graph, goal: Ints, strain: Strain | None, legs: int, hurry: Callable[[], bool]
+    ) -> None:
+        self.steps: list[dict[str, int]] = []
         self._graph = graph
         self._table = DestinationTable(graph)
         self._goal = goal
-        self._strain = strain
-        self._ceiling = max(strain(goal), strain(graph.costs))  # no order can beat its ends
-        self._router = {
-            index: graph.network.links_by_interface[name][0].source
-            for index, name in enumerate(graph.interfaces)
-        }
-        affordable = _WORK_PER_STEP // max(1, self._table.rows * len(graph.arcs))
-        self._largest = int(np.clip(affordable.bit_length(), 2, _LARGEST_STEP))
-        self._tries = int(np.clip(affordable, 6, 64))
+        self._legs = legs
+        self._hurry = hurry
+        self._strain: Strain = lambda costs: 0.0 if strain is None or hurry() else strain(costs)
+        # No order can do better than its two ends.
+        self._ceiling = self._ends = max(self._strain(goal), self._strain(graph.costs))
+        self._router = [graph.network.links_by_interface[i][0].source for i in graph.interfaces]
+        self._least_bad: _Step | None = None
+        self._pauses: Counter[int] = Counter()
+        writes = legs * max(1, int(np.count_nonzero(goal != graph.costs)))
+        views = _WORK // (writes * (self._table.rows * len(graph.arcs) + _VIEW_OVERHEAD))
+        self._largest = int(np.clip(views.bit_length(), 2, _LARGEST_STEP))
+        self._tries = int(np.clip(views // 2, 3, 64))
 
-    def run(self, progress: Progress) -> list[dict[str, int]]:
-        graph = self._graph
+    @property
+    def overshoot(self) -> float:
+        return self._ceiling / self._ends if self._ends else 1.0
+
+    def run(self, progress: Progress) -> Self:
+        graph, end = self._graph, self._goal
         view = _View(graph.costs, self._table.distances(graph.costs))
-        pending = deque(np.flatnonzero(graph.costs != self._goal).tolist())
-        steps = []
-        while pending:
-            progress(f"ordering the rollout: {len(pending)} changes to go")
-            step = self._next_step(view, pending)
-            view, self._ceiling = step.views[-1], max(self._ceiling, step.strain)
-            steps.append({graph.interfaces[i]: cost for i, cost in sorted(step.changes.items())})
-            pending = deque(i for i in pending if view.costs[i] != self._goal[i])
-        return steps
+        for leg in range(1, self._legs + 1):
+            self._goal = graph.costs + (end - graph.costs) * leg**2 // self._legs**2
+            pending = deque(np.flatnonzero(view.costs != self._goal).tolist())
+            while pending and not (leg < self._legs and self._hurry()):
+                progress(f"ordering the rollout: {len(self.steps)} steps so far")
+                step = self._next_step(view, pending)
+                view, self._ceiling = step.views[-1], max(self._ceiling, step.strain)
+                self.steps.append({graph.interfaces[i]: c for i, c in sorted(step.changes.items())})
+                pending = deque(i for i in pending if view.costs[i] != self._goal[i])
+        return self
 
     def _next_step(self, view: _View, pending: deque[int]) -> _Step:
-        """Whole changes if any is safe and strains nothing; else the best of the partial ones."""
-        empty = _Step({}, [view], self._graph.next_hops(view.costs, view.distances), 0.0)
-        step, failures = empty, 0
-        looping: list[tuple[int, Ints]] = []
-        straining: list[_Step] = []
+        """Whole changes that neither loop nor strain; else partial ones; else the least bad."""
+        step = _Step({}, [view], self._graph.next_hops(view.costs, view.distances), 0.0)
+        self._least_bad = None
+        blocked: list[tuple[int, Ints]] = []
         for _ in range(len(pending)):
-            if len(step.changes) == self._largest or failures == self._tries:
+            if len(step.changes) == self._largest or len(blocked) == self._tries:
                 break
             interface = pending[0]
             pending.rotate(-1)  # what fails now is tried last next time
             if self._has_room(step, interface):
                 wider, loops = self._widen(step, interface, int(self._goal[interface]))
-                if wider is not None and wider.strain <= self._ceiling:
+                if self._is_acceptable(wider):
                     step = wider
-                    continue
-                failures += 1
-                if wider is None:
-                    looping.append((interface, loops))
                 else:
-                    straining = [min([*straining, wider], key=lambda each: each.strain)]
-        return step if step.changes else self._partial_step(empty, looping, straining)
-
-    def _partial_step(
-        self, step: _Step, looping: list[tuple[int, Ints]], straining: list[_Step]
-    ) -> _Step:
-        view = step.views[0]
-        for interface, loops in looping:
+                    blocked.append((interface, loops))
+        if step.changes:
+            return step
+        for interface, loops in blocked:
             if len(step.changes) < self._largest and self._has_room(step, interface):
-                wider, _ = self._widen(step, interface, self._furthest(view, interface, loops))
-                if wider is not None and wider.strain <= self._ceiling:
-                    step = wider
-                elif wider is not None:
-                    straining = [min([*straining, wider], key=lambda each: each.strain)]
-        if not step.changes and not straining:
-            # The search below takes loops to grow with the size of the jump; this needs no faith.
-            interface = looping[0][0]
+                step = self._part_way(step, interface, loops)
+        if not step.changes and self._least_bad is None:
+            # `_furthest` takes loops to grow with the size of the jump; this needs no faith.
+            interface = blocked[0][0]
             by_one = view.costs[interface] + np.sign(self._goal[interface] - view.costs[interface])
-            straining = [each for each in self._widen(step, interface, int(by_one))[:1] if each]
-        return step if step.changes else straining[0]
+            self._least_bad = self._widen(step, interface, int(by_one))[0]
+        chosen = step if step.changes else self._least_bad
+        assert chosen is not None
+        return chosen
+
+    def _is_acceptable(self, step: _Step | None) -> TypeGuard[_Step]:
+        if step is not None and (self._least_bad is None or step.strain < self._least_bad.strain):
+            self._least_bad = step
+        return step is not None and step.strain <= self._ceiling * (1 + 1e-9)
+
+    def _part_way(self, step: _Step, interface: int, loops: Ints) -> _Step:
+        """The step with as much of a change as neither loops nor strains, if there is any."""
+        view = step.views[0]
+        now = int(view.costs[interface])
+        cost = self._furthest(view, interface, loops) if len(loops) else int(self._goal[interface])
+        wider = self._widen(step, interface, cost)[0]
+        if self._is_acceptable(wider):
+            return wider
+        while wider is not None and self._pauses[interface] < _PAUSES and abs(cost - now) > 1:
+            cost = now + int((cost - now) / 2)
+            wider = self._widen(step, interface, cost)[0]
+            if wider is not None and wider.strain <= self._ceiling * (1 + 1e-9):
+                self._pauses[interface] += 1
+                return wider
+        return step
 
     def _has_room(self, step: _Step, interface: int) -> bool:
         # One router's second LSA would wait for MinLSArrival anyway.

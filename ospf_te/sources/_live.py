@@ -93,10 +93,13 @@ class LiveNetwork:
             self._changed.notify_all()
         return corrected
 
+    def redress(self, dress: Callable[[Network], Network]) -> None:
+        self._dress = dress
+
     @property
     def version(self) -> object:
         """Differs whenever `snapshot` would."""
-        return self._receiver.lsdb.version, self._incomplete
+        return self._receiver.lsdb.version, self._incomplete, self._dress
 
     def snapshot(self) -> Network:
         with self._changed:

@@ -70,3 +70,15 @@ def _capacity(value: object) -> float:
 
 
 Capacity = Annotated[float, BeforeValidator(_capacity)]
+
+
+def parse_share(value: object) -> float:
+    """`80%` or `0.8`."""
+    text = str(value).strip()
+    found = re.fullmatch(r"(\d+(?:\.\d*)?|\.\d+) ?(%?)", text, re.ASCII)
+    if not found or (not found[2] and float(found[1]) > 2):
+        raise ValueError(f"'{text}' is not a share; write it like 80% or 0.8")
+    return float(found[1]) / (100 if found[2] else 1)
+
+
+Share = Annotated[float, BeforeValidator(parse_share)]

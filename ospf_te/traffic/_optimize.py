@@ -1,0 +1,214 @@
+"""Costs that minimise the busiest link's utilisation, as an ordinary verified plan."""
+
+import math
+import os
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ospf_te._errors import InputError
+from ospf_te.network._audit import some
+from ospf_te.network._graph import Ints
+from ospf_te.solve._describe import describe
+from ospf_te.solve._highs import Progress, silent
+from ospf_te.solve._intent import Intent
+from ospf_te.solve._plan import Plan
+from ospf_te.solve._planner import Solution, solve_areas
+from ospf_te.traffic._bound import Bound, Pricer, lower_bound
+from ospf_te.traffic._chain import Chain, Landscape
+from ospf_te.traffic._goal import Goal
+from ospf_te.traffic._loads import AreaTraffic, Traffic
+from ospf_te.traffic._search import Budget, Searcher, tidy
+from ospf_te.traffic._starts import shaped_start
+
+_REPEATABLE_CHAINS = 4  # with an iteration budget, the result must not depend on the cores
+_MEAN_COSTS = (40, 15)
+
+
+@dataclass(frozen=True)
+class Optimized:
+    plan: Plan
+    lower_bound: float | None = None  # the LP's optimum, if it was reached in time
+    proven_bound: float = 0.0  # at most that, and valid even if it was not
+
+
+def optimize(
+    traffic: Traffic,
+    intent: Intent,
+    goal: Goal,
+    progress: Progress = silent,
+    stopped: Callable[[], bool] = lambda: False,
+    compiled: Callable[[], bool] = lambda: True,
+) -> Optimized:
+    """`stopped` ends the search with the best so far. The kernel is not run until `compiled`."""
+    deadline = time.monotonic() + goal.seconds
+    if missing := traffic.without_capacity:
+        raise InputError(
+            f"no capacity is known for {some(missing)}; give it in the network file, "
+            "in TE LSAs or under 'capacities' in the configuration"
+        )
+    solutions = solve_areas(traffic.network, intent, also=traffic.areas, progress=progress)
+    if isinstance(solutions, Plan):
+        return Optimized(solutions)
+    needed = [len(s.solved.problem.graph.changed(s.solved.costs)) for s in solutions]
+    spare = None if goal.max_changes is None else goal.max_changes - sum(needed)
+    if spare is not None and spare < 0:
+        raise InputError(
+            f"the paths and limits alone take {sum(needed)} changes, more than allowed"
+        )
+
+    solved, bounds, warnings = [s.solved for s in solutions], list[Bound](), list[str]()
+    busy = {i: traffic.areas.get(each.problem.graph.area) for i, each in enumerate(solved)}
+    queue = sorted(
+        ((i, a) for i, a in busy.items() if a),
+        key=lambda item: -item[1].peak(solved[item[0]].costs),
+    )
+    for place, (index, area) in enumerate(queue):
+        until = time.monotonic() + (deadline - time.monotonic()) / (len(queue) - place)
+        own = replace(goal, max_changes=None if spare is None else spare + needed[index])
+        run = _AreaRun(area, solutions[index], own, until, progress, stopped)
+        costs = run.solve(compiled)
+        solved[index] = solutions[index].with_costs(costs)
+        spare = None if spare is None else spare + needed[index] - len(area.graph.changed(costs))
+        bounds.append(run.bound)
+        warnings += run.warnings
+
+    plan = describe(traffic.network, intent, solved, progress)
+    before, after = traffic.loads({}).peak, traffic.loads(plan.costs).peak
+    if after > before * (1 + 1e-9):
+        warnings.append("today's costs give a lower peak, but do not meet the paths and limits")
+    if goal.target is not None and after > goal.target * (1 + 1e-9):
+        warnings.append(f"the target of {goal.target:.0%} was not reached")
+    proven = max((bound.value for bound in bounds), default=0.0)
+    exact = proven if all(bound.is_optimum for bound in bounds) else None
+    return Optimized(
+        replace(plan, warnings=(*plan.warnings, *dict.fromkeys(warnings))), exact, proven
+    )
+
+
+class _AreaRun:
+    def __init__(
+        self,
+        traffic: AreaTraffic,
+        solution: Solution,
+        goal: Goal,
+        deadline: float,
+        progress: Progress,
+        stopped: Callable[[], bool],
+    ) -> None:
+        self._goal, self._progress, self._stopped = goal, progress, stopped
+        self._deadline, self._seconds = deadline, deadline - time.monotonic()
+        self._rivals = solution.search.rivals
+        self._first = self._rivals.problem.variables.values(solution.solved.costs)
+        self._landscape = Landscape(traffic, self._rivals, traffic.peak(solution.solved.costs) or 1)
+        self._pricer = Pricer(traffic)
+        self._searchers: list[Searcher] = []
+        self._over = False
+        self.bound = self._pricer.best
+        self.warnings: list[str] = []
+
+    def solve(self, compiled: Callable[[], bool]) -> Ints:
+        goal = self._goal
+        chains = _cores() if goal.iterations is None else _REPEATABLE_CHAINS
+        with ThreadPoolExecutor(chains + 1) as pool:
+            try:
+                bounding = pool.submit(lower_bound, self._pricer, self._until(0.97))
+                self._wait([bounding], 0 if goal.is_tactical and not goal.iterations else 0.12)
+                starts = [] if goal.max_changes is not None else self._starts()
+                while not compiled() and self._until(0.9)():
+                    self._progress("compiling the search; this happens once")
+                    time.sleep(0.05)
+                if compiled():
+                    values = self._search(pool, chains, starts)
+                else:
+                    values = min([self._first, *starts], key=self._landscape.peak)
+                    self.warnings.append(
+                        "the time went on compiling the search, which happens once; run again"
+                    )
+                self._wait([bounding], 1)
+            finally:
+                self._over = True
+        self.bound = bounding.result()
+        # The kernel's running sums only guide the search; this comparison is computed afresh.
+        gains = self._landscape.peak(values) < self._landscape.peak(self._first) * (1 - 1e-9)
+        return self._landscape.variables.costs(values if gains else self._first)
+
+    def _until(self, share: float) -> Callable[[], bool]:
+        moment = self._moment(share)
+        return lambda: time.monotonic() < moment and not self._is_stopped()
+
+    def _moment(self, share: float) -> float:
+        if self._goal.iterations is not None:  # only the whole limit may cut a repeatable run
+            return self._deadline
+        return self._deadline - (1 - share) * self._seconds
+
+    def _is_stopped(self) -> bool:
+        return self._over or self._stopped()
+
+    def _wait(self, jobs: Sequence[Future[Any]], share: float) -> None:
+        keep_going = self._until(share)
+        while wait(jobs, timeout=0.05).not_done and keep_going():
+            peaks = [searcher.peak for searcher in self._searchers]
+            peak = min(peaks, default=1) * self._landscape.unit
+            self._progress(f"busiest link {peak:.1%}, bound {self._pricer.best.value:.1%}")
+
+    def _starts(self) -> list[Ints]:
+        found = (
+            shaped_start(self._landscape, self._rivals, self._pricer.best, mean, self._until(share))
+            for mean, share in zip(_MEAN_COSTS, (0.3, 0.15), strict=True)
+        )
+        return [values for values in found if values is not None]
+
+    def _search(self, pool: ThreadPoolExecutor, chains: int, starts: list[Ints]) -> Ints:
+        goal, landscape = self._goal, self._landscape
+        target = (goal.target or 0) / landscape.unit
+        if target >= 1:
+            return self._first
+
+        def run(work: Callable[[Searcher], None], share: float) -> Ints:
+            trials = None if goal.iterations is None else math.ceil(goal.iterations / chains)
+            self._searchers = [
+                Searcher(
+                    Chain(landscape, self._first, seed),
+                    Budget(
+                        trials, self._moment(share), lambda: self._is_stopped() or self._is_won()
+                    ),
+                    seed,
+                    lambda: self._pricer.best.value / landscape.unit,
+                )
+                for seed in range(goal.seed * chains, (goal.seed + 1) * chains)
+            ]
+            jobs = [pool.submit(work, searcher) for searcher in self._searchers]
+            self._wait(jobs, 1)
+            for job in jobs:
+                job.result()
+            return min(
+                (each.found for each in self._searchers), key=lambda found: found.score
+            ).values
+
+        values = self._first
+        if goal.is_tactical:
+            most = len(landscape.graph.costs) if goal.max_changes is None else goal.max_changes
+            values = run(
+                lambda s: s.fewest_changes(most, target), 0.6 if goal.max_changes is None else 0.95
+            )
+        if goal.max_changes is None and landscape.peak(values) > target * (1 + 1e-9):
+            values = min(
+                values, run(lambda s: s.lowest_peak(starts, target), 0.95), key=landscape.peak
+            )
+        chain = Chain(landscape, values, 0)
+        tidy(chain, max(chain.peak, target), lambda: time.monotonic() < self._deadline)
+        return chain.values
+
+    def _is_won(self) -> bool:
+        """Whether some chain has reached the bound. In a repeatable run, chains do not peek."""
+        if self._goal.iterations is not None or self._goal.is_tactical:
+            return False
+        floor = self._pricer.best.value / self._landscape.unit
+        return any(searcher.found.peak <= floor * 1.001 for searcher in self._searchers)
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

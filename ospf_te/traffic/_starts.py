@@ -1,0 +1,68 @@
+"""Starting costs from the flow LP's duals.
+
+The LP's optimal flows run on shortest paths under its link prices, but split unevenly, which OSPF
+cannot do. Raising the costs of overloaded links and lowering the others, all at once, recovers
+most of what that loses, far sooner than changing one cost at a time.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ospf_te._errors import UndecidedError
+from ospf_te.network._graph import Floats, Ints
+from ospf_te.solve._minimal import Search
+from ospf_te.solve._rivals import Rivals
+from ospf_te.traffic._bound import Bound
+from ospf_te.traffic._chain import Landscape
+
+_ROUNDS = 150
+
+
+def shaped_start(
+    landscape: Landscape, rivals: Rivals, bound: Bound, mean: int, keep_going: Callable[[], bool]
+) -> Ints | None:
+    """Values of about this mean, put through the solver so that paths and limits hold."""
+    traffic, variables, task = landscape.traffic, landscape.variables, landscape.task
+    low, high = (
+        variables.box[0],
+        np.minimum(variables.box[1], np.maximum(task.high, variables.box[0])),
+    )
+    free = low < high
+    if not free.any() or not bound.value:
+        return None
+    fixed = low[~free & (low <= task.high[free].max())]
+    level = np.clip(
+        np.median(fixed) if len(fixed) else mean, 2 * low[free].min(), (low + high)[free].max() / 2
+    )
+
+    def by_variable(of_links: Floats) -> Floats:
+        found = np.zeros(len(low))
+        np.maximum.at(found, task.arc_variable, of_links[task.arc_link])
+        return found
+
+    thinness = by_variable(np.sqrt(traffic.capacity.min() / traffic.capacity))
+    price = by_variable(bound.prices / traffic.capacity)
+    weights = 0.1 * thinness / thinness.mean() + price / price[price >= price.max() / 1000].mean()
+    floor = weights[free].min() / 2
+    best: tuple[float, Ints | None] = np.inf, None
+    for done in range(_ROUNDS):
+        if not keep_going():
+            break
+        values = np.clip(np.rint(level * weights / weights[free].mean()), low, high).astype(
+            np.int64
+        )
+        excess = traffic.loads(variables.costs(values)) / traffic.capacity / bound.value
+        best = min(best, (float(np.sum(excess**16)), values), key=lambda scored: scored[0])
+        push = np.clip(by_variable(excess) - 1, -0.1, 0.5) * 0.3 / (1 + done / 15)
+        weights = np.maximum(floor, weights * (1 + push))
+    if best[1] is None or not rivals.sinks:
+        return best[1]
+    search = Search(rivals.problem, best[1])
+    try:
+        values = search.run()
+    except UndecidedError:
+        return None
+    # Under tight limits there can be several minimal representations; keep to the one promised.
+    same = all(search.rivals.sinks[t].arcs == sink.arcs for t, sink in rivals.sinks.items())
+    return values if same else None
