@@ -1,0 +1,1 @@
+../ospf_te/lab/paper-paths.yaml
