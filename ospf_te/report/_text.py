@@ -1,9 +1,10 @@
 """Names come from files and routers; a terminal must show them, never obey them."""
 
 import unicodedata
-from typing import TextIO
+from collections.abc import Iterator, Sequence
 
-from rich.console import Console
+from rich.cells import cell_len
+from rich.text import Text
 
 _HIDDEN = {"Cc", "Cf", "Cs", "Zl", "Zp"}  # controls, direction overrides, lone surrogates
 
@@ -20,8 +21,19 @@ def printable(text: str, *, lines: bool = False) -> str:
     )
 
 
-def console(file: TextIO | None = None, *, stderr: bool = False) -> Console:
-    """A console that reads no markup in strings. Style with `rich.text.Text` instead."""
-    return Console(
-        file=file, stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True
-    )
+def line(text: str = "", style: str = "") -> Text:
+    """Styled text in which nothing is read as markup."""
+    return Text(printable(text), style)
+
+
+def table(rows: Sequence[Sequence[object]], header: Sequence[str] = ()) -> Iterator[Text]:
+    """Aligned columns; numbers go to the right."""
+    every = [header, *rows] if header else rows
+    texts = [[printable(str(cell)) for cell in row] for row in every]
+    widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
+    for row, cells in zip(every, texts, strict=True):
+        padded = []
+        for value, text, width in zip(row, cells, widths, strict=True):
+            space = " " * (width - cell_len(text))
+            padded.append(space + text if isinstance(value, int) else text + space)
+        yield line("  " + "  ".join(padded).rstrip(), "dim" if row is header else "")

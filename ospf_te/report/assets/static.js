@@ -1,0 +1,1 @@
+new View().load(pageData);

@@ -1,0 +1,222 @@
+// What is selected, and the panels and the scene that follow from it.
+
+const ROWS_SHOWN = 300;
+const STROKES = ["designated", "removed", "extra", "pair"]; // they also tell a conflict's paths apart
+const LOAD_BANDS = [[0.5, "under 50%"], [0.8, "50 to 80%"], [1 + 1e-9, "80 to 100%"], [Infinity, "over 100%"]];
+
+class View {
+  constructor() {
+    this.map = new NetworkMap(byId("map"), (id) => isLan(id) || this.onPick(id));
+    this.onPick = (id) => this.pickEnd(id);
+    Object.assign(this, { path: null, pair: [], found: null, sketch: [], moment: 0 });
+    replace(byId("zoom"),
+      button("+", () => this.map.zoom(1.5), { "aria-label": "Zoom in" }),
+      button("−", () => this.map.zoom(1 / 1.5), { "aria-label": "Zoom out" }),
+      button("Fit", () => this.map.fit()));
+    byId("search").addEventListener("change", (event) => this.search(event.target.value));
+  }
+
+  load(data) {
+    const { plan } = data;
+    const inConflict = (path) => plan.conflict.includes(path.name);
+    Object.assign(this, { data, plan, paths: (plan?.paths ?? []).toSorted((a, b) => inConflict(b) - inConflict(a)) });
+    this.labels = new Map(data.nodes.map((node) => [node.id, node.label]));
+    this.links = new Map(data.links.map((link) => [link.id, link]));
+    this.changes = new Map((plan?.changes ?? []).map((change) => [change.link, change]));
+    this.loads = new Map((plan?.utilization?.links ?? []).map((load) => [load.link, load]));
+    this.steps = plan?.steps ?? [];
+    this.moment = this.steps.length;
+    if (!this.paths.some((path) => path.name === this.path)) this.path = null;
+    const routers = data.nodes.filter((node) => !isLan(node.id));
+    replace(byId("names"), routers.map((node) => html("option", { value: node.label })));
+    byId("summary").textContent = [counted(routers.length, "router"), counted(data.links.length, "link"), this.verdict()]
+      .filter(Boolean).join(" · ");
+    this.map.load(data.nodes, data.links);
+    this.update({});
+  }
+
+  verdict() {
+    if (!this.plan) return "";
+    if (this.plan.status === "conflict") return "conflict";
+    const work = this.changes.size ? counted(this.changes.size, "cost change") : "nothing to change";
+    return this.paths.length ? `${this.plan.status} representation · ${work}` : work;
+  }
+
+  update(changes) {
+    Object.assign(this, changes);
+    this.costs = new Map(this.steps.slice(0, this.moment).flat().map((change) => [change.link, change.cost]));
+    this.routes = this.pair.length === 2 ? pairRoutes(this.data.links, (link) => this.cost(link), ...this.pair) : null;
+    const scene = this.scene();
+    this.map.show(scene);
+    keepingPlace(byId("moments"), () => this.moments());
+    keepingPlace(byId("panels"), () => this.panels());
+    replace(byId("legend"), this.legend(scene));
+  }
+
+  label = (id) => this.labels.get(id) ?? id;
+  cost = (link) => this.costs.get(link.id) ?? link.cost;
+  linkName = (id) => [this.links.get(id)?.from ?? id, this.links.get(id)?.to].filter(Boolean).map(this.label).join(" → ");
+  chosenPath = () => this.paths.find((path) => path.name === this.path);
+
+  find(text) {
+    const wanted = text.trim().toLowerCase();
+    const names = this.data.nodes.filter((node) => !isLan(node.id)).map((node) => [node.id, node.label.toLowerCase()]);
+    const match = names.find(([id, label]) => label === wanted || id === wanted) ?? names.find(([, label]) => label.includes(wanted));
+    return wanted ? match?.[0] : undefined;
+  }
+
+  search(text) {
+    const found = this.find(text);
+    byId("search").setCustomValidity(found || !text ? "" : "No such router");
+    byId("search").reportValidity();
+    this.update({ found });
+    if (found) this.map.fit([found]);
+  }
+
+  pickEnd(id) {
+    this.update({ path: null, pair: this.pair.length === 1 && this.pair[0] !== id ? [this.pair[0], id] : [id] });
+  }
+
+  reveal(ids) {
+    if (this.data.nodes.length > 80) this.map.fit(ids);
+  }
+
+  scene() {
+    const routes = this.highlighted();
+    const onRoute = new Set(routes.map(({ hop }) => hop.link));
+    const ends = routes.flatMap(({ hop, kind }) => (kind === "removed" && this.data.nodes.length < 80 ? [] : [hop.from, hop.to]));
+    const atAnEnd = this.moment === 0 || this.moment === this.steps.length;
+    const thisStep = new Set((this.steps[this.moment - 1] ?? []).map((change) => change.link));
+    const linkLook = (link) => {
+      if (link.down) return { wire: "down" };
+      const changed = this.cost(link) !== link.cost;
+      const load = atAnEnd && !routes.length ? this.loads.get(link.id)?.[this.moment ? "after" : "before"] : null;
+      const cost = changed ? `${link.cost}→${this.cost(link)}` : `${link.cost}`;
+      if (load === null || load === undefined) {
+        return { text: cost, changed, urgent: changed || onRoute.has(link.id), wire: changed && !routes.length && (atAnEnd || thisStep.has(link.id)) ? "changed" : "" };
+      }
+      const wire = `load-${LOAD_BANDS.findIndex(([limit]) => load < limit)}`;
+      return { text: load ? `${cost} (${Math.round(100 * load)}%)` : cost, changed: changed && this.changes.size < 40, urgent: load > 0.8, wire };
+    };
+    return { routes, linkLook, marked: new Set([...ends, ...this.pair, ...this.sketch, this.found].filter(Boolean)) };
+  }
+
+  highlighted() {
+    const as = (kind, hops, lane) => hops.map((hop) => ({ hop, kind, lane }));
+    if (this.routes) return as("pair", this.routes.hops);
+    const path = this.chosenPath();
+    if (!path) {
+      const guilty = this.paths.filter((each) => this.plan.conflict.includes(each.name));
+      return guilty.flatMap((each, index) => as(STROKES[index % STROKES.length], each.links, index - (guilty.length - 1) / 2));
+    }
+    if (this.moment === this.steps.length) {
+      return [...as("removed", path.removed_links), ...as("extra", path.extra_links), ...as("designated", path.links)];
+    }
+    // Before the end, show where the pair's traffic is at that moment.
+    const among = (hops, hop) => hops.some((other) => other.link === hop.link && other.to === hop.to);
+    const now = pairRoutes(this.data.links, this.cost, path.hops[0], path.hops.at(-1))?.hops ?? [];
+    return now.map((hop) => ({ hop, kind: among(path.links, hop) ? "designated" : among(path.extra_links, hop) ? "extra" : "removed" }));
+  }
+
+  legend(scene) {
+    const entry = (kind, text) => html("span", {}, svg("svg", {}, svg("path", { d: "M3 6H31", class: kind })), text);
+    const kinds = new Set(scene.routes.map((route) => route.kind));
+    if (this.plan?.conflict.length && !this.path && !this.routes) {
+      const guilty = this.paths.filter((each) => this.plan.conflict.includes(each.name));
+      return guilty.map((path, index) => entry(`route ${STROKES[index % STROKES.length]}`, path.name));
+    }
+    const names = { designated: "designated", removed: "removed by the plan", extra: "unavoidable", pair: "shortest paths" };
+    const wires = new Set(this.data.links.map((link) => scene.linkLook(link).wire));
+    return [
+      Object.entries(names).map(([kind, text]) => kinds.has(kind) && entry(`route ${kind}`, text)),
+      LOAD_BANDS.map(([, text], band) => wires.has(`load-${band}`) && entry(`wire load-${band}`, text)),
+      wires.has("changed") && entry("wire changed", "changed cost"),
+      wires.has("down") && entry("wire down", "down"),
+      html("span", { class: "note" }, "A cost stands at the router that sends."),
+    ];
+  }
+
+  moments() {
+    const last = this.steps.length;
+    if (!last) return [];
+    const go = (moment) => () => this.update({ moment });
+    return [
+      button("Before", go(0), { "aria-pressed": this.moment === 0 }),
+      button("‹", go(this.moment - 1), { "aria-label": "Previous step", disabled: this.moment === 0 ? "" : undefined }),
+      html("span", { id: "step" }, `step ${this.moment} of ${last}`),
+      button("›", go(this.moment + 1), { "aria-label": "Next step", disabled: this.moment === last ? "" : undefined }),
+      button("After", go(last), { "aria-pressed": this.moment === last }),
+    ];
+  }
+
+  panels() {
+    const { plan } = this;
+    const rows = (items, make) => list([items.slice(0, ROWS_SHOWN).map(make), items.length > ROWS_SHOWN && row(`and ${items.length - ROWS_SHOWN} more`)]);
+    const showLink = (id) => () => this.links.has(id) && this.map.fit([this.links.get(id).from, this.links.get(id).to]);
+    const stepText = (step) => step.map((change) => `${this.linkName(change.link)} = ${change.cost}`).join(", ");
+    const moved = this.changes.size && `${plan.impact.next_hops_moved.toLocaleString("en")} of ${counted(plan.impact.next_hops_total, "next hop")} move.`;
+    return [
+      plan?.conflict_reason && section("Conflict", note(plan.conflict_reason, "problem")),
+      this.paths.length && section("Paths", rows(this.paths, (path) => this.pathRow(path)), this.pathDetails()),
+      plan?.utilization && this.loadPanel(showLink),
+      this.changes.size && section("Cost changes", rows(plan.changes, (c) => row(this.linkName(c.link), `${c.old} → ${c.new}`, showLink(c.link))), note(moved),
+        plan.impact.exits.length && note(`Prefixes that change exit: ${plan.impact.exits.length}, such as ${plan.impact.exits[0].prefix}.`)),
+      this.steps.length && section("Rollout", rows(this.steps, (step, index) =>
+        row(`${index + 1}. ${stepText(step)}`, "", () => this.update({ moment: index + 1 }), { "aria-pressed": this.moment === index + 1 }))),
+      this.pairPanel(),
+      this.data.warnings.length && section("Warnings", rows(this.data.warnings, (text) => row(text))),
+    ];
+  }
+
+  pathRow(path) {
+    const conflict = this.plan.status === "conflict";
+    const verdict = conflict ? (this.plan.conflict.includes(path.name) ? "in conflict" : "") : path.extra_links.length ? "has extras" : "exact";
+    return row(path.name, verdict, () => {
+      this.update({ path: this.path === path.name ? null : path.name, pair: [] });
+      this.reveal(this.path ? [...path.hops, ...path.removed_links.map((hop) => hop.to)] : undefined);
+    }, { "aria-pressed": this.path === path.name, "data-path": path.name });
+  }
+
+  pathDetails() {
+    const path = this.chosenPath();
+    if (!path) return note("Choose a path to see its links.");
+    return [
+      html("p", {}, path.hops.map(this.label).join(" → ")),
+      path.paths_after && note(`${counted(path.paths_before, "shortest path")} before, ${path.paths_after} after.`),
+      path.forced_by.length && note(`The extras are forced by ${path.forced_by.join(", ")}.`),
+      path.kept_by.length && note(`They stay because ${path.kept_by.join(", ")}.`),
+    ];
+  }
+
+  loadPanel(showLink) {
+    const { before, after, proven_bound: bound, worst_during_rollout: worst, links } = this.plan.utilization;
+    const busiest = links.filter((link) => link.after !== null).sort((a, b) => Math.max(b.before, b.after) - Math.max(a.before, a.after));
+    return section("Utilisation",
+      html("p", {}, `Busiest link: ${percent(before)} before, ${percent(after)} after.`),
+      worst && note(`At worst ${percent(worst)} during the rollout.`),
+      bound && note(`No routing gets below ${percent(bound)}.`),
+      list(busiest.slice(0, 6).map((load) => row(this.linkName(load.link), `${percent(load.before)} → ${percent(load.after)}`, showLink(load.link)))));
+  }
+
+  pairPanel() {
+    const fields = ["From", "To"].map((name, end) => html("input", { list: "names", placeholder: name, "aria-label": name, value: this.pair[end] && this.label(this.pair[end]) }));
+    const showPair = () => {
+      this.update({ path: null, pair: fields.map((field) => this.find(field.value)).filter(Boolean) });
+      if (this.routes) this.reveal(this.routes.hops.flatMap((hop) => [hop.from, hop.to]));
+    };
+    for (const field of fields) field.addEventListener("keydown", (event) => event.key === "Enter" && showPair());
+    const answer = this.routes ? `${counted(this.routes.paths, "shortest path")}, cost ${this.routes.cost}.`
+      : this.pair.length === 2 ? "No route inside one area." : "Or click two routers.";
+    return section("Any pair", html("div", { class: "fields" }, fields, button("Show", showPair)), note(answer));
+  }
+}
+
+/** Rebuild a container without losing the scroll positions or the keyboard focus in it. */
+function keepingPlace(container, build) {
+  const all = (selector) => [...container.querySelectorAll(selector)];
+  const scrolls = all(".list").map((element) => element.scrollTop);
+  const focus = all("button, input").indexOf(document.activeElement);
+  replace(container, build());
+  all(".list").forEach((element, index) => (element.scrollTop = scrolls[index] ?? 0));
+  all("button, input")[focus]?.focus({ preventScroll: true });
+}
