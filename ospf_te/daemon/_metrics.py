@@ -1,0 +1,60 @@
+"""Prometheus metrics. Those that describe the present are read off the daemon's status."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from prometheus_client import CollectorRegistry, Counter, Histogram, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
+from prometheus_client.registry import Collector
+
+from ospf_te.daemon._assess import STATES
+
+_BUCKETS = (0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30, 60, 120, 300, 900)
+
+
+class Metrics(Collector):
+    def __init__(self, status: Callable[[], Mapping[str, Any]]) -> None:
+        self._status = status
+        self.registry = registry = CollectorRegistry()
+        registry.register(self)
+        ProcessCollector(registry=registry)
+        self.solve = Histogram(
+            "ospf_te_solve_seconds", "Planning time", registry=registry, buckets=_BUCKETS
+        )
+        self.rollout = Histogram(
+            "ospf_te_rollout_seconds", "Rollout time", registry=registry, buckets=_BUCKETS
+        )
+        self.rollouts = Counter(
+            "ospf_te_rollouts", "Rollouts, by how they ended", ["state"], registry=registry
+        )
+
+    def collect(self) -> Iterator[Metric]:
+        status = self._status()
+        lsdb = status["lsdb"]
+        paths = GaugeMetricFamily("ospf_te_paths", "Designated paths, by state", labels=["state"])
+        for state in STATES:
+            paths.add_metric([state], sum(path["state"] == state for path in status["paths"]))
+        dropped = CounterMetricFamily(
+            "ospf_te_dropped_packets", "Packets and LSAs dropped", labels=["reason"]
+        )
+        for reason, count in lsdb["dropped"].items():
+            dropped.add_metric([reason], count)
+        yield from (paths, dropped)
+        yield CounterMetricFamily("ospf_te_packets", "OSPF packets accepted", lsdb["packets"])
+        for name, description, value in (
+            ("lsdb_age_seconds", "Since the LSDB was checked against a router's", lsdb["age"]),
+            ("lsdb_lsas", "LSAs held", lsdb["lsas"]),
+            ("lsdb_trusted", "1 if the LSDB is fresh and the listener hears", not status["doubt"]),
+            ("listener_silence_seconds", "Since OSPF was heard", lsdb["silence"]),
+            ("paused", "1 if paused", status["paused"]),
+            ("plan_pending", "1 if a plan is waiting", status["pending"] is not None),
+            (
+                "rollout_unfinished",
+                "1 if a rollout is left to undo",
+                status["unfinished"] is not None,
+            ),
+            ("errors", "Broken files and failed attempts", len(status["errors"])),
+        ):
+            yield GaugeMetricFamily(
+                f"ospf_te_{name}", description, float("inf" if value is None else value)
+            )
