@@ -1,13 +1,16 @@
 """The entry point: finds the command, and turns errors into messages and exit statuses."""
 
+import gc
 import importlib
+import io
 import os
 import sys
+import warnings
 from typing import Annotated
 
 import typer
 
-from ospf_te._errors import OspfTeError
+from ospf_te._errors import InputWarning, OspfTeError
 from ospf_te.cli._output import warn
 
 # A named command loads its own module alone, which keeps start-up short.
@@ -16,8 +19,9 @@ _COMMANDS = {
     "_topology": ("topology",),
     "_plan": ("plan",),
     "_optimize": ("optimize",),
-    "_rollout": ("check", "apply", "rollback", "history"),
-    "_daemon": ("run", "status", "approve", "reoptimize", "pause", "resume"),
+    "_check": ("check",),
+    "_apply": ("apply", "rollback"),
+    "_daemon": ("run", "status", "history", "approve", "reoptimize", "pause", "resume"),
     "_lab": ("lab",),
 }
 _INTERRUPTED = 130
@@ -55,6 +59,14 @@ def _build(command: str | None) -> typer.Typer:
 
 
 def main() -> None:
+    # Importing numpy and scipy is most of a short command; these two take a fifth off it.
+    gc.set_threshold(100_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name is no reason to crash
+    warnings.simplefilter("default", InputWarning)
+    warnings.showwarning = lambda message, *_: warn(str(message))
     try:
         _build(sys.argv[1] if len(sys.argv) > 1 else None)(prog_name="ospf-te")
     except OspfTeError as error:
@@ -66,3 +78,5 @@ def main() -> None:
         # The reader (`head`, a pager) has left; spare it Python's complaint at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         sys.exit(1)
+    finally:
+        gc.freeze()  # nothing is gained by collecting on the way out

@@ -1,0 +1,27 @@
+import typer
+
+from ospf_te.cli import _options as option
+from ospf_te.cli._output import print_json, show
+from ospf_te.report._text import line
+
+app = typer.Typer()
+
+_STYLES = {"ok": "green", "warning": "yellow", "failed": "bold red"}
+
+
+@app.command()
+def check(config: option.Config = None, as_json: option.Json = False) -> None:
+    """Test the configuration and the access to every router. Changes nothing."""
+    from ospf_te.controller._check import check_site
+    from ospf_te.controller._site import Site
+
+    findings = []
+    for finding in check_site(Site(config)):
+        findings.append(finding)
+        if not as_json:
+            text = f"{finding.verdict:<8} {finding.subject}: {finding.message}"
+            show([line(text, _STYLES[finding.verdict])])
+    status = max(finding.exit_status for finding in findings)
+    if as_json:
+        print_json({"ok": not status, "checks": [finding._asdict() for finding in findings]})
+    raise typer.Exit(status)

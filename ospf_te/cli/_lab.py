@@ -1,0 +1,118 @@
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ospf_te._errors import InputError, RunError
+from ospf_te.cli import _options as option
+from ospf_te.cli._output import interrupt_on_termination, show, write_file
+from ospf_te.report._text import line, table
+
+app = typer.Typer()
+lab = typer.Typer(no_args_is_help=True, help="Real FRR routers for any network file.")
+app.add_typer(lab, name="lab")
+
+Name = Annotated[str, typer.Option("--name", help="The lab's name.")]
+_DEFAULT_NAME = "lab"
+
+
+@lab.command()
+def up(sources: option.Sources, name: Name = _DEFAULT_NAME, process: option.Process = None) -> None:
+    """Start the routers in network namespaces, and leave them running."""
+    from ospf_te.lab._lab import Lab
+    from ospf_te.sources._load import load_sources
+
+    interrupt_on_termination()
+    running = Lab(load_sources(sources, process or ()), name)
+    with ExitStack() as stack:
+        stack.enter_context(running)
+        nodes = running.layout.nodes.values()
+        rows = [
+            (node.label, node.router_id, node.loopback, running.namespace(node)) for node in nodes
+        ]
+        show(table(rows, ("router", "id", "loopback", "namespace")))
+        show([line(f"The lab is up. Use it with --config {running.config_file}")])
+        stack.pop_all()
+
+
+@lab.command()
+def down(name: Annotated[str, typer.Argument(help="The lab's name.")] = _DEFAULT_NAME) -> None:
+    """End a lab's routers, and remove all that it made."""
+    from ospf_te.lab._host import Host
+
+    _require_root()
+    Host(name).remove_all()
+
+
+@lab.command("list")
+def list_labs() -> None:
+    """Name the labs that exist."""
+    from ospf_te.lab._host import LABS
+
+    show(line(folder.name) for folder in sorted(LABS.glob("*")))
+
+
+@lab.command()
+def shell(
+    router: str,
+    command: Annotated[list[str] | None, typer.Argument(help="After --. Default: a shell.")] = None,
+    name: Name = _DEFAULT_NAME,
+    vtysh: Annotated[bool, typer.Option("--vtysh", help="Open FRR's shell instead.")] = False,
+) -> None:
+    """Open a shell, or run a command, in a router's namespace."""
+    from ospf_te.lab._host import Host
+    from ospf_te.lab._lab import Lab
+    from ospf_te.sources._load import load_sources
+    from ospf_te.sources._tap import enter_namespace
+
+    _require_root()
+    file = Host(name).folder / "network.json"
+    if not file.exists():
+        raise InputError(f"there is no lab called '{name}'")
+    running = Lab(load_sources([file]), name)
+    namespace = running.namespace(running.layout.node(router))
+    argv = (
+        ["vtysh", "-N", namespace, *(command or ())]
+        if vtysh
+        else command or [os.environ.get("SHELL", "sh")]
+    )
+    try:
+        enter_namespace(namespace)
+        os.execvp(argv[0], argv)
+    except OSError as error:
+        raise RunError(f"cannot run {argv[0]} in {namespace}: {error.strerror}") from error
+
+
+@lab.command()
+def containerlab(
+    sources: option.Sources,
+    output: Annotated[Path, typer.Option(metavar="DIRECTORY", help="It must be new or empty.")],
+    name: Name = _DEFAULT_NAME,
+    image: Annotated[str | None, typer.Option(help="The FRR image.")] = None,
+    process: option.Process = None,
+) -> None:
+    """Write a containerlab topology, its FRR configurations and the controller's."""
+    from ospf_te.lab._containerlab import IMAGE, containerlab_files
+    from ospf_te.lab._host import Host
+    from ospf_te.lab._layout import Layout
+    from ospf_te.sources._load import load_sources
+
+    files = containerlab_files(
+        Layout(load_sources(sources, process or ())), Host(name).name, image or IMAGE
+    )
+    try:
+        output.mkdir(parents=True, exist_ok=True)
+        if any(output.iterdir()):
+            raise InputError(f"{output}: the directory is not empty")
+    except OSError as error:
+        raise InputError(f"{output}: {error.strerror}") from error
+    for file, text in files.items():
+        write_file(output / file, text)
+    show([line(f"Start it with: containerlab deploy -t {output / name}.clab.yml")])
+
+
+def _require_root() -> None:
+    if os.geteuid():
+        raise RunError("a lab belongs to root; use sudo")

@@ -1,0 +1,107 @@
+"""The one planning function, behind `plan`, `optimize`, `apply` and the daemon."""
+
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+from ospf_te.network._audit import some
+from ospf_te.network._model import Costs, Demand, Network
+from ospf_te.report._proposal import Proposal, Repair, Utilization
+from ospf_te.rollout._order import order_steps
+from ospf_te.solve._highs import Progress, silent
+from ospf_te.solve._intent import Intent
+from ospf_te.solve._plan import Plan
+from ospf_te.solve._planner import plan, repair
+from ospf_te.traffic._failures import single_failures
+from ospf_te.traffic._goal import Goal
+from ospf_te.traffic._loads import Traffic
+
+
+@dataclass(frozen=True)
+class Request:
+    network: Network
+    intent: Intent
+    baseline: Costs | None = None
+    quick: bool = False
+    demands: Sequence[Demand] | None = None
+    goal: Goal | None = None  # with demands: optimise
+    steps: bool = False
+    failures: bool = False
+    repair: bool = False
+
+
+def propose(
+    request: Request, progress: Progress = silent, stopped: Callable[[], bool] = lambda: False
+) -> Proposal:
+    began = time.monotonic()
+    network, intent = request.network, request.intent
+    traffic = None if request.demands is None else Traffic(network, request.demands)
+    if traffic is not None and request.goal is not None:
+        from ospf_te.controller._compiler import start_compiling  # numba is slow to import
+        from ospf_te.traffic._optimize import optimize
+
+        compiled = start_compiling()
+        deadline, reserve = began + request.goal.seconds, _time_after(request, request.goal)
+        goal = replace(request.goal, seconds=deadline - reserve - time.monotonic())
+        best = optimize(traffic, intent, goal, progress, stopped, compiled)
+
+        def hurry() -> bool:
+            return stopped() or time.monotonic() > deadline - reserve * 0.6
+
+        proposal = complete(best.plan, request, traffic, progress, hurry)
+        loads = proposal.utilization
+        bounded = loads and replace(
+            loads, lower_bound=best.lower_bound, proven_bound=best.proven_bound
+        )
+        return replace(proposal, utilization=bounded)
+
+    result = plan(
+        network, intent, quick=request.quick, baseline=request.baseline, progress=progress
+    )
+    if result.conflict is None or not request.repair:
+        return complete(result, request, traffic, progress)
+    reduced = repair(network, intent, progress=progress)
+    if reduced is None:
+        cause = (
+            "limits are part of the conflict" if result.conflict.limits else "it would split a path"
+        )
+        return Proposal(replace(result, warnings=(f"there is no repair: {cause}",)))
+    return Proposal(
+        result,
+        repair=Repair(reduced, plan(network, reduced, quick=request.quick, progress=progress)),
+    )
+
+
+def _time_after(request: Request, goal: Goal) -> float:
+    """What to leave of a time limit for the steps and the failures, by rates that we measured."""
+    links, routers = len(request.network.links), len(request.network.routers)
+    changes = min(links, goal.max_changes or links)
+    work = 5 + 3 * changes * request.steps + links * request.failures / 5
+    return min(0.1 + 1.5e-7 * (links * routers + 20_000) * work, goal.seconds / 2)
+
+
+def complete(
+    result: Plan,
+    request: Request,
+    traffic: Traffic | None,
+    progress: Progress,
+    hurry: Callable[[], bool] = lambda: False,
+) -> Proposal:
+    """A plan, with the rollout and the loads that the request asks for."""
+    if result.conflict is not None:
+        return Proposal(result)
+    steps = utilization = failures = None
+    if request.steps:
+        strain = {name: area.peak for name, area in traffic.areas.items()} if traffic else None
+        steps = order_steps(result.network, result.costs, strain, progress, hurry)
+    if traffic is not None:
+        worst = traffic.worst_moment(steps) if steps else None
+        utilization = Utilization(
+            traffic.loads({}), traffic.loads(result.costs), traffic.unrouted, worst
+        )
+        if missing := traffic.without_capacity:
+            warning = f"no capacity is known for {some(missing)}; they count in no utilisation"
+            result = replace(result, warnings=(*result.warnings, warning))
+    if request.failures:
+        failures = single_failures(result, traffic, progress)
+    return Proposal(result, steps, utilization, failures)
