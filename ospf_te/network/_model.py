@@ -53,6 +53,7 @@ class Link:
     capacity: float | None = None  # bit/s
     virtual: bool = False  # its cost follows the transit area and cannot be set
     reverse: str | None = None  # the id of the same wire's other direction, where known
+    name: str | None = None  # from the configuration, for a link whose id comes from an LSA
 
     @property
     def to_lan(self) -> bool:

@@ -17,8 +17,8 @@ def link_label(network: Network, link: Link) -> str:
 def pinned_links(network: Network, pin: Pin) -> list[Link]:
     place = pin.place or "pinned"
     if pin.link is not None:
-        by_address = [link for link in network.links if link.address == pin.link]
-        found = [network.link_by_id[pin.link]] if pin.link in network.link_by_id else by_address
+        called = [link for link in network.links if pin.link in (link.name, link.address)]
+        found = [network.link_by_id[pin.link]] if pin.link in network.link_by_id else called
         if not found:
             hint = did_you_mean(pin.link, network.link_by_id)
             raise InputError(f"{place}: unknown link '{pin.link}'{hint}")

@@ -37,10 +37,12 @@ def routers_of(network: Network, path: Path) -> list[str]:
 
 
 def is_called(network: Network, link: Link, text: str) -> bool:
-    """A link answers to its id, its LAN, the address at either end, and its other direction."""
+    """A link answers to its LAN, and to the id, name and address of either direction."""
     other = network.link_by_id.get(link.reverse or "")
-    far_end = (other.id, other.address) if other else ()
-    return text in (link.id, link.address, *far_end) or (link.to_lan and text == link.target)
+    far_end = (other.id, other.name, other.address) if other else ()
+    return text in (link.id, link.name, link.address, *far_end) or (
+        link.to_lan and text == link.target
+    )
 
 
 def resolve_strict(network: Network, paths: Iterable[Path]) -> list[Resolved]:

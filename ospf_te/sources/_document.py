@@ -155,7 +155,7 @@ class _YamlBuilder:
         try:
             for event in self._events:
                 if isinstance(event, yaml.NodeEvent):
-                    if value := self._value(event, ()):
+                    if (value := self._value(event, ())) != "":
                         documents.append(value)
                     if len(documents) > 1:
                         raise InputError(f"{self._place(event)}: a second document starts here")

@@ -23,7 +23,7 @@ from ospf_te.ospf._snapshot import snapshot
 from ospf_te.sources._show import choose_process, read_show
 from ospf_te.sources._tap import Tap
 
-_POLL_SECONDS = 1.0  # while waiting on an area that no tap has heard
+_POLL_SECONDS = 1.0
 _EXPIRY_SECONDS = 5.0
 _BURST = 200  # packets under one hold of the lock
 
@@ -56,7 +56,7 @@ class LiveNetwork:
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._listen, name="listener", daemon=True)
         self._started = time.monotonic()
-        self._synced = -float("inf")
+        self._synced = self._poll_due = -float("inf")
         self._incomplete: tuple[str, ...] = ()
         self._cached: tuple[object, Network] | None = None
 
@@ -91,6 +91,8 @@ class LiveNetwork:
             corrected = self._receiver.lsdb.reconcile(lsas, asked, time.monotonic())
             self._synced, self._incomplete = asked, tuple(incomplete)
             self._changed.notify_all()
+        now = time.monotonic()
+        self._poll_due = now + max(_POLL_SECONDS, 5 * (now - asked))  # spare a slow router
         return corrected
 
     def redress(self, dress: Callable[[Network], Network]) -> None:
@@ -113,13 +115,16 @@ class LiveNetwork:
         return network
 
     def current(self) -> Network:
-        """`snapshot`, after asking the routers if some area is out of the taps' hearing."""
-        if time.monotonic() - self._synced > _POLL_SECONDS:
-            with self._changed:
-                heard = {area for area, _ in self._receiver.speakers}
-            if not heard.issuperset(self.snapshot().areas):
-                with suppress(RunError):  # an old picture can only delay a confirmation
-                    self.resync()
+        """`snapshot`, checked against the routers every second or so.
+
+        A rollout cannot rest on the taps alone: an area may be out of their hearing, or the link
+        that they are on may be the one that fails.
+        """
+        if time.monotonic() >= self._poll_due:
+            try:
+                self.resync()
+            except RunError:  # the taps go on; an old picture can only delay a confirmation
+                self._poll_due = time.monotonic() + 10 * _POLL_SECONDS
         return self.snapshot()
 
     def wait_until(self, holds: Callable[[Network], bool], seconds: float) -> Network:

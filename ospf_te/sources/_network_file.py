@@ -59,6 +59,7 @@ class _LinkEntry(Schema):
     interface: Name | None = None
     address: Address | None = None
     reverse: Name | None = None
+    name: Name | None = None
     virtual: bool = False
 
 
@@ -166,6 +167,7 @@ def _links(
                 capacity,
                 virtual,
                 back,
+                entry.name,
             ),
         )
         if both_ways and back:

@@ -34,7 +34,7 @@ _FILTER = b"".join(
 
 
 def enter_namespace(name: str) -> None:
-    """Move the calling thread, and no other, into a network namespace, by its name or path."""
+    """Move the calling thread, and no other, into a named network namespace."""
     with (Path("/run/netns") / name).open() as handle:
         if ctypes.CDLL(None, use_errno=True).setns(handle.fileno(), _CLONE_NEWNET):
             raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
