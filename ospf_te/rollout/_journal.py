@@ -104,7 +104,9 @@ class Journal:
             self._db.execute("PRAGMA synchronous = FULL")
             self._prepare()
         except (OSError, sqlite3.Error) as error:
-            raise InputError(f"{path}: cannot open the journal: {error}") from error
+            busy = getattr(error, "sqlite_errorcode", None) == sqlite3.SQLITE_BUSY
+            kind = RunError if busy else InputError
+            raise kind(f"{path}: cannot open the journal: {error}") from error
 
     def _prepare(self) -> None:
         if not self._db.execute("SELECT 1 FROM sqlite_master").fetchone():

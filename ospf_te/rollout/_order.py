@@ -57,6 +57,8 @@ def order_steps(
         for legs in (_LEGS,) if many else (1, _LEGS):
             if not attempts or (attempts[0].overshoot > 1.05 and not hurry()):
                 attempts.append(_Orderer(graph, goal, measure, legs, hurry).run(progress))
+        if hurry():
+            del attempts[1:]  # it may have stopped measuring
         steps += min(attempts, key=lambda attempt: attempt.overshoot).steps
     return steps
 

@@ -79,6 +79,10 @@ class Netconf:
                 elif self._offers(":confirmed-commit"):
                     self._provisional = True
                     self._manager.commit(confirmed=True, timeout=str(round(self._confirm_seconds)))
+                    # The pending commit now guards `running`, and our lock on it would keep some
+                    # servers from rolling back.
+                    if "running" in self._locks:
+                        self._manager.unlock(self._locks.pop())
                 else:
                     self._manager.commit()
                 now = self._dialect().cost(self._find(interface, self._config()))

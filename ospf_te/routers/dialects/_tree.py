@@ -59,8 +59,8 @@ class Dialect:
             node = etree.SubElement(node, etree.QName(namespace, name), nsmap=declared)  # type: ignore[arg-type]
         if cost is None:
             node.set(f"{{{_NETCONF}}}operation", "delete")
-        else:
-            node.text = str(cost)
+        # Strict servers want a valid value even in a leaf that is to be deleted.
+        node.text = text(interface.entry, self.leaf) if cost is None else str(cost)
         return config
 
 

@@ -1,0 +1,125 @@
+"""All six dialects against the vendors' own models, by yanglint."""
+
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+from lxml import etree
+
+from ospf_te.routers._adapter import InterfaceState
+from ospf_te.routers._export import export
+from ospf_te.routers.dialects import DIALECTS
+from tests.support.networks import network_of
+from tests.support.servers import device_config
+
+YUMA = Path("/usr/share/yuma/modules/ietf")
+OPENCONFIG = "network-instance interfaces if-ip ospf-types policy-types network-instance-types"
+MODELS = {
+    "ietf-ospf": (
+        "ietf",
+        "eth",
+        ["ietf-ospf@*", "ietf-ip@*", "iana-if-type@*", "ietf-routing@*"],
+        [],
+    ),
+    "openconfig": (
+        "openconfig",
+        "eth",
+        [f"openconfig-{m}.yang" for m in OPENCONFIG.split()],
+        ["-i", "-i"],
+    ),
+    "ios-xe": ("iosxe", "0/", ["*-native.yang", "*-ospf.yang"], []),
+    "ios-xr": (
+        "iosxr",
+        "GigabitEthernet0/0/0/",
+        ["*-ospf-cfg.yang", "*-interface-cfg.yang", "*-address-cfg.yang"],
+        [],
+    ),
+    "junos": ("junos", "ge-0/0/", ["junos-conf-*"], []),
+    "sr-linux": (
+        "srlinux",
+        "ethernet-1/",
+        ["*-features.yang", "*-network-instance.yang", "*-ospf.yang", "*-ospf-types.yang"],
+        ["-i", "-i", "-F", "srl_nokia-features:*"],
+    ),
+}
+
+
+@pytest.fixture(params=MODELS)
+def dialect(request):
+    return request.param
+
+
+@pytest.fixture
+def is_valid(data, dialect, tmp_path):
+    if not shutil.which("yanglint"):
+        pytest.skip("yanglint is not installed")
+    folder, _, patterns, flags = MODELS[dialect]
+    folder = data / "yang" / folder
+    modules = [file for pattern in patterns for file in folder.glob(pattern)]
+    modules += YUMA.glob("ietf-netconf@*")  # it defines the `operation` attribute
+
+    def is_valid(*texts):
+        files = [tmp_path / f"{number}.xml" for number in range(len(texts))]
+        for file, text in zip(files, texts, strict=True):
+            file.write_text(text)
+        done = subprocess.run(
+            ["yanglint", "-t", "edit", *flags, "-p", folder, *modules, *files],
+            capture_output=True,
+            text=True,
+        )
+        print([line for line in done.stderr.splitlines() if "err" in line.lower()])
+        return done.returncode == 0
+
+    return is_valid
+
+
+def as_reply(xml):
+    return etree.fromstring(f'<data xmlns="urn:ietf:params:xml:ns:netconf:base:1.0">{xml}</data>')
+
+
+def with_version(payload):
+    """SR Linux's reader looks for a leaf that a payload does not repeat."""
+    return payload.replace("<instance>", "<instance><version>ospf-v2</version>")
+
+
+def test_payloads_pass_yanglint(dialect, is_valid):
+    port, ours = MODELS[dialect][1], DIALECTS[dialect]
+    config = device_config(dialect, "1.1.1.1", [(f"{port}1", "10.0.0.1"), (f"{port}2", "10.0.0.5")])
+    (found,) = (each for each in ours.interfaces(as_reply(config)) if "10.0.0.5" in each.addresses)
+    assert f"{port}2" in found.name
+    assert (found.area, ours.cost(found)) == (None if dialect == "ios-xe" else "0.0.0.0", None)
+    assert ours.router_ids(as_reply(config)) == ([] if dialect == "junos" else ["1.1.1.1"])
+    to_set = etree.tostring(ours.payload(found, 77)[0], encoding="unicode")
+    (changed,) = ours.interfaces(as_reply(with_version(to_set)))
+    assert (changed.name, ours.cost(changed)) == (found.name, 77)
+    to_unset = etree.tostring(ours.payload(changed, None)[0], encoding="unicode")
+    assert "10.0.0" not in to_set
+    assert 'nc:operation="delete"' in to_unset
+    assert is_valid(config, to_set)
+    assert is_valid(to_unset)
+    assert not is_valid(to_set.replace(">77<", "><wrong/><"))
+
+
+@pytest.mark.parametrize("dialect", ["ietf-ospf", "openconfig"])
+def test_exported_xml_passes_yanglint(dialect, is_valid):
+    state = InterfaceState("eth1", None, locator={"process": "core"})
+    assert is_valid(export(network_of("A-B"), [{"A>B": 7}], dialect, lambda link: state))
+
+
+@pytest.mark.parametrize("platform", ["frr", *MODELS])
+def test_export_is_in_step_order_and_names_stay_text(platform):
+    network = network_of("A-B").with_names({"A": "x\nreload --><evil>"})
+    hostile = InterfaceState("eth0\nreload", None, locator={"process": "1; reload"})
+    text = export(network, [{"B>A": 71}, {"A>B": 72}], platform, lambda link: hostile)
+    assert (
+        text.index("Step 1 of 2") < text.index("71") < text.index("Step 2 of 2") < text.index("72")
+    )
+    assert "reload" not in text
+    assert "[INTERFACE NAME]" in text
+
+
+def test_the_draft_of_ietf_ospf_is_not_taken_for_the_rfc():
+    hello = "urn:ietf:params:xml:ns:yang:ietf-ospf?module=ietf-ospf&revision="
+    assert DIALECTS["ietf-ospf"].hello.search(hello + "2022-10-19")
+    assert not DIALECTS["ietf-ospf"].hello.search(hello + "2015-03-09")
