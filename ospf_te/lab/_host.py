@@ -10,7 +10,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -48,19 +48,32 @@ def in_namespace(name: str, work: Callable[[], Result]) -> Result:
         return thread.submit(work).result()
 
 
+class _OnThread:
+    """An object whose methods run on the one thread of `thread`."""
+
+    def __init__(self, target: object, thread: ThreadPoolExecutor) -> None:
+        self._target, self._thread = target, thread
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        def call(*arguments: object, **options: object) -> object:
+            result = getattr(self._target, name)(*arguments, **options)
+            return list(result) if isinstance(result, Iterator) else result
+
+        return lambda *arguments, **options: self._thread.submit(
+            call, *arguments, **options
+        ).result()
+
+
 @contextmanager
 def netlink(namespace: str) -> Iterator[Any]:
-    """pyroute2's `IPRoute` for a namespace. Its own way there forks; a socket need only be born
-    there, so this thread steps in for as long as it is used."""
+    """pyroute2's `IPRoute` in a namespace. It gets a thread of its own, because its way into a
+    namespace forks, and it runs an event loop wherever it is called."""
     from pyroute2 import IPRoute
 
-    with Path("/proc/thread-self/ns/net").open() as home:
-        try:
-            enter_namespace(namespace)
-            with IPRoute() as ip:
-                yield ip
-        finally:
-            enter_namespace(f"/proc/self/fd/{home.fileno()}")
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(enter_namespace, namespace).result()
+        with closing(_OnThread(thread.submit(IPRoute).result(), thread)) as ip:
+            yield ip
 
 
 def wait_for(condition: Callable[[], Result | None], what: str, seconds: float = 60) -> Result:

@@ -15,7 +15,7 @@ import yaml
 
 from ospf_te._errors import RunError
 from ospf_te.lab._host import Host, in_namespace, netlink, wait_for, why_no_lab
-from ospf_te.lab._layout import Layout, Node, Options, Port, bird_config, frr_config
+from ospf_te.lab._layout import Layout, Node, Options, Port, bird_config, frr_config, zebra_config
 from ospf_te.lab._probes import kernel_routes, predicted_routes
 from ospf_te.network._model import Network
 from ospf_te.ospf._lsdb import Lsdb
@@ -98,7 +98,7 @@ class Lab:
     def database(self) -> Network:
         """The network, as the routers' own databases have it."""
         lsdb = Lsdb()
-        for node in dict.fromkeys(port.node for port in self.layout.vantage_points(self.frr_nodes)):
+        for node in self.layout.vantage_points(self.frr_nodes):
             for dump in read_show(self.vtysh(node.source_id).database(), node.label):
                 for area, lsa in dump.lsas:
                     lsdb.install(area, lsa)
@@ -147,14 +147,16 @@ class Lab:
             self._routing_daemons[node] = self.host.start(self.namespace(node), argv, node.name)
         else:
             self._routing_daemons[node] = self.host.start_frr(
-                self.namespace(node), "ospfd", frr_config(node, self.options)
+                self.namespace(node),
+                "ospfd",
+                frr_config(node, self.options),
             )
 
     def _start_routers(self) -> None:
         for node in self.frr_nodes:
             self.host.add_frr_folders(self.namespace(node))
             Path("/etc/frr", self.namespace(node), "vtysh.conf").touch()
-            self.host.start_frr(self.namespace(node), "zebra", f"hostname {node.name}\n")
+            self.host.start_frr(self.namespace(node), "zebra", zebra_config(node))
         for node in self.layout.nodes.values():
             if node.source_id not in self.options.bird:
                 socket = Path("/run/frr", self.namespace(node), "zserv.api")

@@ -86,13 +86,13 @@ class Layout:
         by_lab_id = (node for node in self.nodes.values() if name == node.router_id)
         return next(by_lab_id, None) or self.nodes[self.network.find_router(name, "lab")]
 
-    def vantage_points(self, nodes: Sequence[Node]) -> list[Port]:
-        """One port in each area, on few routers."""
-        found: dict[str, Port] = {}
+    def vantage_points(self, nodes: Sequence[Node]) -> list[Node]:
+        """A few routers that are, between them, in every area."""
+        found: dict[str, Node] = {}
         for node in sorted(nodes, key=lambda node: -len({port.link.area for port in node.ports})):
             for port in node.ports:
-                found.setdefault(port.link.area, port)
-        return list(found.values())
+                found.setdefault(port.link.area, node)
+        return list(dict.fromkeys(found.values()))
 
     def controller_config(
         self, namespaces: Mapping[Node, str], access: Mapping[Node, dict[str, str]]
@@ -104,19 +104,19 @@ class Layout:
             entry: dict[str, Any] = {"id": node.router_id, "name": node.label}
             entry |= dict(zip("xy", node.position or (), strict=False))
             routers.append(entry | ({"vtysh": access[node]} if node in access else {}))
-        capacities = [
-            {"link": str(port.address.ip), "capacity": round(port.link.capacity)}
-            for port in self.ports.values()
-            if port.link.capacity
+        links = [
+            {"link": str(port.address.ip), "name": name}
+            | ({"capacity": round(port.link.capacity)} if port.link.capacity else {})
+            for name, port in self.ports.items()
         ]
         return {
             "journal": "journal.db",
-            "listen": [{"interface": p.name, "namespace": namespaces[p.node]} for p in points],
-            "seed": [
-                {"router": router} for router in dict.fromkeys(p.node.router_id for p in points)
+            "listen": [
+                {"interface": p.name, "namespace": namespaces[n]} for n in points for p in n.ports
             ],
+            "seed": [{"router": node.router_id} for node in points],
             "routers": routers,
-            "capacities": capacities,
+            "links": links,
             "rollout": {"confirm_timeout": 10, "settle": 0.3, "spacing": 0.3},
             "api": {"socket": "api.sock"},
         }
@@ -137,9 +137,15 @@ class Options:
     ospf_lines: Mapping[str, Sequence[str]] = field(default_factory=dict)  # more `router ospf`
 
 
+def zebra_config(node: Node) -> str:
+    # The kernel takes a failed link out of its next-hop groups, and FRR 8.4 does not put it back.
+    return f"hostname {node.name}\nno zebra nexthop kernel enable\n"
+
+
 def frr_config(node: Node, options: Options, *, addresses: bool = False) -> str:
     """With timers that converge in a second or two. With `addresses`, zebra assigns them."""
-    lines = [f"hostname {node.name}", "!", "interface lo"]
+    lines = zebra_config(node).splitlines() if addresses else [f"hostname {node.name}"]
+    lines += ["!", "interface lo"]
     lines += [f" ip address {node.loopback}/32"] * addresses + [f" ip ospf area {node.area}", "!"]
     for port in node.ports:
         lines += [f"interface {port.name}", *[f" ip address {port.address}"] * addresses]
