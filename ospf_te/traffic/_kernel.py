@@ -346,8 +346,10 @@ def _propose(net: Wiring, task: Task, state: State, price: float, bold: bool) ->
     arc, change = _detour(net, state.distance[row], seed, busy, used)
     if bold and _uniform(seed) < 0.3:
         change += int((3 if change > 0 else -1) * net.weight[arc] * _uniform(seed))
-    elif _uniform(seed) < 0.1:
-        arc, change = int(_uniform(seed) * len(net.weight)), int(5 * _uniform(seed)) - 2
+    elif _uniform(seed) < (0.3 if bold else 0.1):
+        arc = int(_uniform(seed) * len(net.weight))
+        reach = net.weight[arc] + 1 if bold else 2
+        change = int((2 * reach + 1) * _uniform(seed)) - reach
     variable = task.arc_variable[arc]
     value = state.values[variable] + change
     return variable, max(task.low[variable], min(task.high[variable], value))

@@ -47,7 +47,7 @@ def optimize(
     if missing := traffic.without_capacity:
         raise InputError(
             f"no capacity is known for {some(missing)}; give it in the network file, "
-            "in TE LSAs or under 'capacities' in the configuration"
+            "in TE LSAs or under 'links' in the configuration"
         )
     solutions = solve_areas(traffic.network, intent, also=traffic.areas, progress=progress)
     if isinstance(solutions, Plan):

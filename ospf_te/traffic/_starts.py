@@ -31,10 +31,6 @@ def shaped_start(
     free = low < high
     if not free.any() or not bound.value:
         return None
-    fixed = low[~free & (low <= task.high[free].max())]
-    level = np.clip(
-        np.median(fixed) if len(fixed) else mean, 2 * low[free].min(), (low + high)[free].max() / 2
-    )
 
     def by_variable(of_links: Floats) -> Floats:
         found = np.zeros(len(low))
@@ -45,6 +41,13 @@ def shaped_start(
     price = by_variable(bound.prices / traffic.capacity)
     weights = 0.1 * thinness / thinness.mean() + price / price[price >= price.max() / 1000].mean()
     floor = weights[free].min() / 2
+    # The cheap links need room too: costs of 1 or 2 leave the search nothing to adjust.
+    level = min(
+        4 * mean, max(mean, mean / 4 * weights[free].mean() / np.quantile(weights[free], 0.2))
+    )
+    if len(pinned := low[~free & (low <= task.high[free].max())]):
+        level = np.median(pinned)
+    level = np.clip(level, 2 * low[free].min(), (low + high)[free].max() / 2)
     best: tuple[float, Ints | None] = np.inf, None
     for done in range(_ROUNDS):
         if not keep_going():
