@@ -48,8 +48,9 @@ class RouterEntry(RouterAccess):
     y: float | None = None
 
 
-class CapacityEntry(LinkReference):
-    capacity: Capacity
+class LinkEntry(LinkReference):
+    name: Name | None = None
+    capacity: Capacity | None = None
 
 
 class RolloutSection(Schema):
@@ -106,7 +107,7 @@ class Config(Schema):
     seed: list[Seed] = Field(default_factory=lambda: [Seed(vtysh=VtyshAccess())], min_length=1)
     keys: list[KeyEntry] = Field(default_factory=list)
     routers: list[RouterEntry] = Field(default_factory=list)
-    capacities: list[CapacityEntry] = Field(default_factory=list)
+    links: list[LinkEntry] = Field(default_factory=list)
     limits: LimitsEntry | None = None
     rollout: RolloutSection = Field(default_factory=lambda: RolloutSection.model_validate({}))
     traffic: TrafficSection | None = None

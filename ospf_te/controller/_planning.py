@@ -46,7 +46,9 @@ def propose(
         best = optimize(traffic, intent, goal, progress, stopped, compiled)
 
         def hurry() -> bool:
-            return stopped() or time.monotonic() > deadline - reserve * 0.6
+            return stopped() or time.monotonic() > deadline - len(
+                best.plan.changes
+            ) * _routing_seconds(network)
 
         proposal = complete(best.plan, request, traffic, progress, hurry)
         loads = proposal.utilization
@@ -72,12 +74,17 @@ def propose(
     )
 
 
+def _routing_seconds(network: Network) -> float:
+    """About what it takes to route everything once, as measured."""
+    return 1.5e-7 * (len(network.links) * len(network.routers) + 10_000)
+
+
 def _time_after(request: Request, goal: Goal) -> float:
-    """What to leave of a time limit for the steps and the failures, by rates that we measured."""
-    links, routers = len(request.network.links), len(request.network.routers)
+    """What to leave of a time limit for the steps and the failures."""
+    links = len(request.network.links)
     changes = min(links, goal.max_changes or links)
-    work = 5 + 3 * changes * request.steps + links * request.failures / 5
-    return min(0.1 + 1.5e-7 * (links * routers + 20_000) * work, goal.seconds / 2)
+    routings = 5 + 4 * changes * request.steps + links * request.failures / 5
+    return min(0.1 + routings * _routing_seconds(request.network), goal.seconds / 2)
 
 
 def complete(

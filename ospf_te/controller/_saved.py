@@ -36,7 +36,7 @@ def saved_costs(path: Path, network: Network) -> dict[str, int]:
     for index, change in enumerate(saved.changes):
         place = document.place("changes", index)
         links = pinned_links(network, Pin(None, change.source, change.target, place=place))
-        links = [link for link in links if link.id == change.link] or links
+        links = [link for link in links if change.link in (link.id, link.name)] or links
         if len(links) > 1:
             raise InputError(f"{place}: cannot tell which of {len(links)} parallel links this is")
         if links[0].cost != change.old or change.old == MAX_LINK_METRIC:

@@ -56,21 +56,24 @@ class Site:
                 )
             routers.append(router)
         network = replace(network, routers=tuple(routers))
-        own: dict[str | None, float] = {}
-        implied: dict[str | None, float] = {}  # a wire is as fast both ways, unless told otherwise
-        warnings = []
-        for index, each in enumerate(self.config.capacities):
-            place = self._document.place("capacities", index)
+        links, warnings = dict(network.link_by_id), []
+        for index, each in enumerate(self.config.links):
+            place = self._document.place("links", index)
             try:
-                links = pinned_links(network, Pin(each.link, each.source, each.target, place=place))
+                found = pinned_links(network, Pin(each.link, each.source, each.target, place=place))
             except InputError as error:  # it may only be down
                 warnings.append(str(error))
                 continue
-            own.update(dict.fromkeys((link.id for link in links), each.capacity))
-            implied.update(dict.fromkeys((link.reverse for link in links), each.capacity))
-        known = implied | own
-        links = [replace(k, capacity=known[k.id]) if k.id in known else k for k in network.links]
-        return replace(network, links=tuple(links), warnings=(*network.warnings, *warnings))
+            for link in (links[link.id] for link in found):
+                links[link.id] = replace(
+                    link, name=each.name or link.name, capacity=each.capacity or link.capacity
+                )
+                # A wire is as fast both ways, unless something says otherwise.
+                if (back := links.get(link.reverse or "")) and back.capacity is None:
+                    links[back.id] = replace(back, capacity=each.capacity)
+        return replace(
+            network, links=tuple(links.values()), warnings=(*network.warnings, *warnings)
+        )
 
     def restrict(self, intent: Intent, network: Network, *, reachable_only: bool) -> Intent:
         """Add the configuration's limits; and the routers that we cannot reach, as unmanaged."""

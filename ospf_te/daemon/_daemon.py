@@ -90,12 +90,14 @@ class Daemon:
             (health.silence > policy.deaf_after, "the listener is deaf"),
             (health.packets == 0, "the listener has heard nothing yet"),
             (self.network.incomplete, "the LSDB is incomplete"),
+            (self.wishes.is_unknown, "the paths file is broken, and there is no earlier one"),
         )
         doubt = next((reason for applies, reason in doubts if applies), None)
         if doubt != self.loop.doubt:
-            _log.alert("not trusting the LSDB", reason=doubt) if doubt else _log.note(
-                "trusting the LSDB"
-            )
+            if doubt:
+                _log.alert("standing still", reason=doubt)
+            else:
+                _log.note("ready")
             self.loop.doubt = doubt
         if command := self.loop.poll():
             self._job = asyncio.create_task(self._carry_out(command))

@@ -58,6 +58,11 @@ class Wishes:
         paths = {path.name: path for path in self.from_file.paths} | self.from_api
         return replace(self.from_file, paths=tuple(paths.values()))
 
+    @property
+    def is_unknown(self) -> bool:
+        """No paths file was ever read, which must not be taken for an empty one."""
+        return "paths" in self.errors and not self._journal.recall("paths file")
+
     def is_stale(self, kind: str, file: FilePath | None) -> bool:
         return self._stamps.get(kind, "never read") != _stamp(file)
 

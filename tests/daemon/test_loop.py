@@ -1,0 +1,192 @@
+from dataclasses import dataclass
+
+import pytest
+from hypothesis import settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
+
+from ospf_te.controller._config import DaemonSection
+from ospf_te.daemon._loop import Candidate, Loop, Push, RefusedError, Solve, TakeBack
+
+LINKS = {"a": 10, "b": 10}
+PLAN = Candidate("plan", frozenset("a"), 1)
+
+
+@dataclass
+class Clock:
+    now: float = 0
+
+    def __call__(self):
+        return self.now
+
+
+def started(**policy):
+    clock = Clock()
+    loop = Loop(DaemonSection(**{"mode": "auto"} | policy), clock)
+    loop.doubt = None
+    loop.observe(LINKS)
+    assert isinstance(after(loop, clock, 1), Solve)
+    loop.solved(None)
+    return loop, clock
+
+
+def after(loop, clock, seconds):
+    clock.now += seconds
+    return loop.poll()
+
+
+def planned(loop, clock, candidate=PLAN):
+    loop.trigger("test")
+    assert isinstance(after(loop, clock, 1), Solve)
+    loop.solved(candidate)
+
+
+def test_a_burst_is_one_run():
+    loop, clock = started()
+    for _ in range(5):
+        loop.trigger("edit")
+        assert after(loop, clock, 0.5) is None
+    assert isinstance(after(loop, clock, 0.5), Solve)
+    loop.solved(None)
+    assert after(loop, clock, 9999) is None
+
+
+def test_a_failure_waits_for_the_hold_down():
+    loop, clock = started()
+    loop.observe({"b": 10})
+    assert after(loop, clock, 29) is None
+    assert after(loop, clock, 1) == Solve(False, frozenset("a"))
+
+
+def test_our_own_changes_trigger_nothing_and_other_peoples_are_reported():
+    loop, clock = started()
+    planned(loop, clock)
+    assert isinstance(loop.poll(), Push)
+    assert loop.observe({"a": 11, "b": 10}) == []
+    loop.ended(success=True)
+    assert after(loop, clock, 9999) is None
+    assert loop.observe({"a": 12, "b": 10}) == ["a"]
+
+
+def test_an_outdated_plan_cannot_be_approved():
+    loop, clock = started(mode="approve")
+    planned(loop, clock)
+    assert (loop.poll(), loop.held) == (None, "it awaits approval")
+    loop.observe({"a": 10})
+    with pytest.raises(RefusedError, match="not pending"):
+        loop.approve("plan", "ann")
+
+
+def test_limits_hold_a_plan_back_until_a_person_or_the_clock_frees_it():
+    loop, clock = started(max_changes=1, max_rollouts_per_hour=1)
+    planned(loop, clock, Candidate("big", frozenset("ab"), 2))
+    assert loop.poll() is None
+    loop.approve("big", "ann")
+    assert loop.poll() == Push("big", "test, approved by ann")
+    loop.ended(success=True)
+    planned(loop, clock)
+    assert after(loop, clock, 3000) is None
+    assert isinstance(after(loop, clock, 600), Push)
+
+
+def test_failed_rollouts_back_off():
+    loop, clock = started()
+    planned(loop, clock)
+    for wait in (60, 120, 240):
+        assert isinstance(loop.poll(), Push)
+        loop.ended(success=False)
+        assert after(loop, clock, wait - 1) is None
+        assert isinstance(after(loop, clock, 1), Solve)
+        loop.solved(PLAN)
+
+
+def test_a_rollback_pauses():
+    loop, clock = started()
+    loop.take_back("ann", to_baseline=False)
+    assert loop.poll() == TakeBack("ann", False)
+    loop.ended(success=True)
+    planned(loop, clock)
+    assert (loop.poll(), loop.held) == (None, "the daemon is paused")
+
+
+def test_the_schedule():
+    loop, clock = started(schedule=600)
+    assert after(loop, clock, 500) is None
+    assert after(loop, clock, 100).afresh
+
+
+class AnyOrder(RuleBasedStateMachine):
+    """The shell, doing anything at any time. It keeps its own account of what is allowed."""
+
+    @initialize(mode=st.sampled_from(["observe", "approve", "auto"]))
+    def start(self, mode):
+        self.loop, self.clock = started(mode=mode, hold_down=2, max_rollouts_per_hour=3)
+        self.mode, self.stale, self.paused = mode, False, False
+        self.running = self.fresh_plan = self.approved = None
+        self.links, self.plans = LINKS, 0
+
+    @rule(seconds=st.sampled_from([0, 3, 100, 4000]))
+    def tick(self, seconds):
+        command = after(self.loop, self.clock, seconds)
+        if command is None:
+            return
+        assert self.running is None
+        self.running, self.solved_on = command, self.links
+        if not isinstance(command, Solve):
+            assert self.mode != "observe"
+            assert not self.stale
+        if isinstance(command, Push):
+            assert not self.paused
+            assert command.plan == self.fresh_plan
+            assert self.mode == "auto" or command.plan == self.approved
+
+    @precondition(lambda self: self.running)
+    @rule(success=st.booleans())
+    def finish(self, success):
+        if isinstance(self.running, Solve) and success:
+            self.plans += 1
+            self.fresh_plan = str(self.plans) if self.solved_on == self.links else None
+            self.loop.solved(Candidate(str(self.plans), frozenset("a"), 1))
+        else:
+            self.loop.ended(success=success)
+        self.running = None
+
+    @rule()
+    def plan_at_once(self):
+        self.loop.trigger("test")
+        self.tick(3)
+        if isinstance(self.running, Solve):
+            self.finish(True)
+
+    @rule(links=st.sampled_from([LINKS, {"a": 10}, {"a": 10, "b": 20}, {"a": 65535, "b": 10}]))
+    def change(self, links):
+        if links != self.links:
+            self.fresh_plan = None
+        self.links = links
+        self.loop.observe(links)
+
+    @rule(stale=st.booleans(), unfinished=st.booleans())
+    def doubt(self, stale, unfinished):
+        self.stale, self.loop.doubt, self.loop.unfinished = (
+            stale,
+            "stale" if stale else None,
+            unfinished,
+        )
+
+    @rule(action=st.sampled_from(["approve", "approve", "pause", "resume", "take back"]))
+    def ask(self, action):
+        try:
+            if action == "approve":
+                self.loop.approve(str(self.plans), "ann")
+                self.approved = str(self.plans)
+            elif action == "take back":
+                self.loop.take_back("ann", to_baseline=False)
+            else:
+                self.loop.pause() if action == "pause" else self.loop.resume("ann")
+        except RefusedError:
+            return
+        self.paused = {"approve": self.paused, "resume": False}.get(action, True)
+
+
+TestAnyOrder = AnyOrder.TestCase
+TestAnyOrder.settings = settings(max_examples=300, stateful_step_count=30)
