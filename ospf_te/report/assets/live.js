@@ -51,13 +51,14 @@ class LivePage {
 
   askForToken() {
     const field = html("input", { type: "password", "aria-label": "Token", autocomplete: "off" });
-    const enter = () => {
+    const form = html("form", { class: "fields" }, field, html("button", {}, "Connect"));
+    form.addEventListener("submit", (event) => {
+      event.preventDefault();
       sessionStorage.setItem("token", (this.token = field.value.trim()));
       this.poll();
-    };
-    field.addEventListener("keydown", (event) => event.key === "Enter" && enter());
+    });
     this.rendered = null;
-    replace(byId("live"), section("Token", html("div", { class: "fields" }, field, button("Connect", enter)), this.offline && note(this.offline, "problem")));
+    replace(byId("live"), section("Token", form, this.offline && note(this.offline, "problem")));
   }
 
   render() {

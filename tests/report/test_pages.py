@@ -1,0 +1,191 @@
+"""Both pages, in headless Chromium."""
+
+import json
+import os
+import shutil
+
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.command import ospf_te
+from tests.support.daemon import QUICK, daemon
+from tests.support.lab import ROOT, Bench, paper_lab
+from tests.support.servers import free_port
+
+pytestmark = pytest.mark.browser
+
+PAPER = ROOT / "lab" / "paper.yaml"
+QUIET = [
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+expect.set_options(timeout=30_000)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    if not (program := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=QUIET)
+
+
+@pytest.fixture
+def page(browser):
+    page, complaints = browser.new_page(viewport={"width": 1400, "height": 900}), []
+    page.on("console", lambda message: complaints.append(message.text))
+    page.on("pageerror", lambda error: complaints.append(str(error)))
+    page.on("dialog", lambda dialog: complaints.append(dialog.message))
+    local = ("file:", "data:", "http://127.0.0.1:")
+    page.on(
+        "request", lambda request: request.url.startswith(local) or complaints.append(request.url)
+    )
+    yield page
+    page.close()
+    assert complaints == []
+
+
+@pytest.fixture
+def open_map(page, tmp_path):
+    def open_map(*arguments, status=0):
+        done = ospf_te(*arguments, "--json", "--html", tmp_path / "map.html")
+        assert done.returncode == status, done.stderr
+        page.goto((tmp_path / "map.html").as_uri())
+        return json.loads(done.stdout)
+
+    return open_map
+
+
+def drawn(page, kind):
+    return {shape.get_attribute("data-link") for shape in page.locator(f"#map .route.{kind}").all()}
+
+
+def test_a_paths_links_before_and_after_and_any_pair(page, open_map):
+    open_map("plan", PAPER, "--paths", ROOT / "lab" / "paper-paths.yaml")
+    assert (page.locator("#map .name").count(), page.locator("#map .cost").count()) == (7, 18)
+    page.click('[data-path="b-to-g"]')
+    assert drawn(page, "designated") == {"B>C", "C>E", "E>G"}
+    assert drawn(page, "extra") == {"C>D", "D>G"}
+    assert drawn(page, "removed") == {"B>A", "A>D", "A>F", "F>G"}
+    expect(page.get_by_text("forced by c-to-f")).to_be_visible()
+    for router in "CF":
+        page.click(f'[data-router="{router}"]')
+    expect(page.get_by_text("2 shortest paths, cost 30")).to_be_visible()
+    page.get_by_role("button", name="Before").click()
+    expect(page.get_by_text("4 shortest paths, cost 30")).to_be_visible()
+
+
+def test_stepping_through_a_rollout(page, open_map, tmp_path):
+    (tmp_path / "paths").write_text("paths: [{hops: [A, B, C, D]}, {hops: [G, D, A, F]}]")
+    steps, made = open_map("plan", PAPER, "--paths", tmp_path / "paths")["steps"], {}
+    assert len(steps) > 1
+    page.get_by_role("button", name="Before").click()
+    for number, step in enumerate(steps, 1):
+        page.get_by_label("Next step").click()
+        made |= {change["link"]: change["cost"] for change in step}
+        expect(page.locator("#step")).to_have_text(f"step {number} of {len(steps)}")
+        assert sorted(page.locator("#map .cost.changed").all_text_contents()) == sorted(
+            f"10→{c}" for c in made.values()
+        )
+
+
+def test_lans_parallel_links_pan_zoom_and_search(page, open_map):
+    open_map("topology", ROOT / "lab" / "metro.yaml")
+    assert page.locator("#map .lan").count() == 1
+    assert (
+        len({page.get_attribute(f'.wire[data-link="{link}"]', "d") for link in ("north", "south")})
+        == 2
+    )
+    router = page.locator('[data-router="g2"]')
+    page.mouse.move(1300, 800)
+    for action in (
+        lambda: page.mouse.wheel(0, -300),
+        lambda: (page.mouse.down(), page.mouse.move(1200, 700), page.mouse.up()),
+    ):
+        before = router.get_attribute("cx")
+        action()
+        expect(router).not_to_have_attribute("cx", before)
+    page.get_by_label("Find a router").fill("G2")
+    page.keyboard.press("Enter")
+    assert float(router.get_attribute("cx")) == pytest.approx(530)  # the middle of the map
+    assert "marked" in router.get_attribute("class")
+
+
+def test_utilisation(page, open_map):
+    open_map(
+        "optimize", PAPER, "--demands", ROOT / "lab" / "paper-demands.csv", "--iterations", 4000
+    )
+    assert page.locator("#map .load-3").count() == 0
+    page.get_by_role("button", name="Before").click()
+    assert [wire.get_attribute("data-link") for wire in page.locator("#map .load-3").all()] == [
+        "A>D"
+    ]
+
+
+def test_a_conflict(page, open_map, tmp_path):
+    (tmp_path / "paths").write_text(
+        "paths: [{hops: [A, B, C, D]}, {hops: [B, A, D, C]}, {hops: [F, G]}]"
+    )
+    open_map("plan", PAPER, "--paths", tmp_path / "paths", status=3)
+    expect(page.get_by_text("cannot both be shortest")).to_be_visible()
+    assert page.locator("#map .route").count() == 6
+
+
+def test_the_real_mesh(page, open_map, data):
+    open_map("topology", data / "lsdb" / "bird_mesh_2023-04-29.txt")
+    assert page.locator("#map .node").count() == 594
+
+
+def test_markup_in_names_stays_text(page, open_map, tmp_path):
+    names = ["</script><img src=x onerror=alert(1)>", "<!--<script>${x}$style", "__proto__"]
+    links = [{"from": names[i], "to": names[i - 1], "cost": 1} for i in range(3)]
+    (tmp_path / "network").write_text(json.dumps({"links": links}))
+    (tmp_path / "paths").write_text(json.dumps({"paths": [{"name": "<b>x</b>", "hops": names}]}))
+    open_map("plan", tmp_path / "network", "--paths", tmp_path / "paths")
+    page.get_by_role("button", name="<b>x</b>").click()
+    assert sorted(page.locator("#map .name").all_text_contents()) == sorted(names)
+    assert page.locator("img, b").count() == 0
+
+
+@pytest.mark.lab
+def test_sketch_preview_and_approve_against_the_lab(page, browser, tmp_path):
+    port, token = free_port(), "correct-horse-battery-staple"
+    with paper_lab() as lab:
+        api = {
+            "socket": str(lab.host.folder / "api.sock"),
+            "tcp": {"port": port, "token": {"env": "TOKEN"}},
+        }
+        bench = Bench(
+            lab, tmp_path, daemon=QUICK | {"mode": "approve"}, api=api, rollout={"settle": 1.5}
+        )
+        with daemon(bench, env=os.environ | {"TOKEN": token}) as running:
+            page.goto(f"http://127.0.0.1:{port}/")
+            assert page.locator("#map .node").count() == 0
+            page.get_by_role("textbox", name="Token").fill(token)
+            page.keyboard.press("Enter")
+            page.get_by_role("button", name="Sketch a path").click()
+            for router in "BCEG":
+                page.click(f'[data-router="{lab.layout.node(router).router_id}"]')
+            expect(page.locator("#map .route.designated")).to_have_count(3)
+            page.get_by_label("Name of the path").fill("<i>mine</i>")
+            page.get_by_role("button", name="Add path").click()
+            plan = running.wait(lambda status: status["pending"])["pending"]["id"]
+
+            other = browser.new_page()
+            other.goto("data:text/html,another site")
+            url = f"http://127.0.0.1:{port}/v1/plans/{plan}/approve"
+            other.evaluate(
+                "url => fetch(url, {method: 'POST', mode: 'no-cors'}).catch(() => {})",
+                url,
+            )
+            assert running.status()["phase"] == "pending"
+            bench.assert_untouched()
+
+            page.get_by_role("button", name="Approve").click()
+            expect(page.locator("progress")).to_be_visible()
+            expect(page.locator('[data-state="holding"]')).to_contain_text("<i>mine</i>")
+            expect(page.get_by_label("History")).to_contain_text("done")
+            bench.wait_for_ways("BCEG")
+            page.goto("about:blank")
