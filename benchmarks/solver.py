@@ -8,12 +8,16 @@ import sys
 import time
 from dataclasses import replace
 from functools import partial
+from itertools import islice
+
+import numpy as np
 
 from benchmarks.measure import DATA, MESH, ROOT, data_is_there, heading, megabytes, row, seconds
 from benchmarks.paths import detours, random_paths
 from benchmarks.waxman import waxman
 from ospf_te import Intent, Network, load_network, load_paths, plan, rollout_steps
 from ospf_te.solve._areas import Areas
+from ospf_te.solve._minimal import Search
 from ospf_te.solve._reference import one_lp, paper_algorithm
 from ospf_te.solve._verify import verify
 
@@ -31,14 +35,18 @@ def ours(network: Network, intent: Intent, **options: object) -> float:
 
 
 def reference(method, network: Network, intent: Intent) -> float:
-    """The same span for a reference method, whose routes must be those of our plan."""
+    """The same span for a reference method, whose routes must be those of our plan.
+
+    Its weights are fractions, so our rounding finishes the job. That takes milliseconds.
+    """
     began = time.perf_counter()
     (problem,) = Areas(replace(network)).problems(intent)
     found = method(problem)
     allowed: dict[int, set[int]] = {}
     for (_, target), arcs in found.arcs.items():
         allowed.setdefault(target, set()).update(arcs)
-    routes = verify(problem, found.integer_costs(), allowed)
+    rounded = Search(problem, problem.variables.values(np.rint(found.weights))).run()
+    routes = verify(problem, problem.variables.costs(rounded), allowed)
     took = time.perf_counter() - began
     for route, outcome in zip(problem.routes, plan(network, intent, quick=True).paths, strict=True):
         arcs = routes[route.source, route.target].arcs
@@ -64,9 +72,12 @@ def side_by_side(seeds: int) -> None:
 
 def one_changed_path() -> None:
     network = waxman(500, 0)
-    pool = random_paths(network, 505, 0).paths
+    pool = random_paths(network, 550, 0).paths
     previous = plan(network, Intent(pool[:500]), quick=True)
-    changed = [Intent((*pool[:499], path)) for path in pool[500:]]
+    after = network.with_costs(previous.costs)
+    candidates = (Intent((*pool[:499], path)) for path in pool[500:])
+    # A new path that the last plan happens to realise would flatter the warm start.
+    changed = list(islice((c for c in candidates if plan(after, c, quick=True).changes), RUNS))
     cold = statistics.median(ours(network, intent) for intent in changed)
     warm = statistics.median(ours(network, intent, previous=previous) for intent in changed)
     heading("One path changed among 500", "From cold", "From the last plan", "Ratio")

@@ -4,6 +4,7 @@ import math
 import struct
 from collections.abc import Callable, Iterator
 from enum import IntEnum
+from functools import lru_cache
 from socket import inet_ntoa
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ _HEADER = struct.Struct("!BBH4s4sHBB8s")
 _LSA_HEADER = struct.Struct("!HBB4s4siHH")
 _ROUTER_LINK = struct.Struct("!4s4sBBH")
 _TLV = struct.Struct("!HH")
+
+# A network repeats the same few thousand addresses, and formatting them is the dearest step.
+_dotted = lru_cache(maxsize=1 << 16)(inet_ntoa)
+_build = tuple.__new__  # a NamedTuple's own constructor is Python code, and twice as slow
 
 
 class PacketType(IntEnum):
@@ -132,15 +137,15 @@ def decode_lsa(raw: bytes) -> Lsa:
     decode_body = _BODIES.get(kind)
     if decode_body is None:
         raise DecodeError("unknown LSA type", kind)
-    if sequence == NO_SEQUENCE_NUMBER or (kind == LsType.ROUTER and ls_id != router):
+    if sequence == NO_SEQUENCE_NUMBER or (ls_id != router and kind == LsType.ROUTER):
         raise DecodeError("bad LSA header", inet_ntoa(ls_id))
     seconds = min(age & ~_DO_NOT_AGE, MAX_AGE)
     try:
         body = None if seconds == MAX_AGE else decode_body(raw)
     except struct.error as error:
         raise DecodeError("bad LSA length", len(raw)) from error
-    ids = inet_ntoa(ls_id), inet_ntoa(router)
-    return Lsa(kind, *ids, sequence, checksum, seconds, body, options, age >= _DO_NOT_AGE)
+    ls_id, router, ageless = _dotted(ls_id), _dotted(router), age >= _DO_NOT_AGE
+    return _build(Lsa, (kind, ls_id, router, sequence, checksum, seconds, body, options, ageless))
 
 
 def _fletcher_holds(data: bytes) -> bool:
@@ -162,11 +167,11 @@ def _router(raw: bytes) -> RouterBody:
     links, offset = [], 24
     for _ in range(count):
         link_id, data, kind, tos_entries, metric = _ROUTER_LINK.unpack_from(raw, offset)
-        links.append(RouterLink(kind, inet_ntoa(link_id), inet_ntoa(data), metric))
+        links.append(_build(RouterLink, (kind, _dotted(link_id), _dotted(data), metric)))
         offset += 12 + 4 * tos_entries
     if offset > len(raw):
         raise DecodeError("bad LSA length", len(raw))
-    return RouterBody(flags, tuple(links))
+    return _build(RouterBody, (flags, tuple(links), 0))
 
 
 def _network(raw: bytes) -> NetworkBody:

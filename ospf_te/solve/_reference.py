@@ -31,7 +31,7 @@ class Representation:
     arcs: dict[tuple[int, int], frozenset[int]]  # for each pair, where its slack is 0
 
     def integer_costs(self) -> Ints:
-        """The weights times their common denominator. Unverified."""
+        """The weights times their common denominator: the same routes, but maybe above 65535."""
         fractions = [Fraction(weight).limit_denominator(10_000) for weight in self.weights]
         scale = lcm(*(fraction.denominator for fraction in fractions))
         return np.array([int(fraction * scale) for fraction in fractions])
