@@ -31,15 +31,15 @@ def topology(
     network = replace(network, warnings=tuple(dict.fromkeys([*network.warnings, *audit(network)])))
     table = routing_table(network, network.find_router(routes, "--routes")) if routes else None
     warn_all([*network.incomplete, *network.warnings])
+    if routes and not network.prefixes:
+        warn_all(["the network has no prefixes, so there is nothing to route to"])
     write_map(html, network)
     if as_json and table is None:
         print_json(network_document(network))
     elif as_json and table is not None:
-        entries = {
-            prefix: {"type": r.type.name.lower(), "cost": r.cost, "next_hops": sorted(r.next_hops)}
-            for prefix, r in table.items()
-        }
-        print_json({"routes": entries})
+        from ospf_te.report._json import routes_json
+
+        print_json(routes_json(table))
     else:
         from ospf_te.report._terminal import routing_lines, topology_lines
 

@@ -1,10 +1,11 @@
-"""A proposal and the journal as JSON. Scripts rely on these keys: add, never change."""
+"""Proposals, routes and the journal as JSON. Scripts rely on these keys: add, never change."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import Any
 
 from ospf_te.network._model import Arc
+from ospf_te.network._routes import Route
 from ospf_te.report._proposal import Proposal, Utilization
 from ospf_te.rollout._journal import Journal, Rollout
 from ospf_te.solve._plan import PathOutcome
@@ -85,6 +86,19 @@ def _utilization(loads: Utilization) -> dict[str, Any]:
             for demand, why in loads.unrouted
         ],
     }
+
+
+def routes_json(routes: Mapping[str, Route]) -> dict[str, Any]:
+    entries = {
+        prefix: {
+            "type": route.type.name.lower(),
+            "cost": route.cost,
+            "next_hops": [{"link": arc.link, "to": arc.target} for arc in sorted(route.next_hops)],
+        }
+        | ({"type_2_cost": route.type_2_cost} if route.type_2_cost else {})
+        for prefix, route in routes.items()
+    }
+    return {"routes": entries}
 
 
 def rollout_json(rollout: Rollout) -> dict[str, Any]:

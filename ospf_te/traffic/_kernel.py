@@ -4,7 +4,8 @@ For each destination we keep the distances and the flow on each arc. A trial vis
 destinations whose routes the cost can touch; within one, only the distances that move; and then
 only the routers whose flows change. It works in place, and a log takes it back if it is rejected.
 
-There is no `exp` or `pow` here, so a seed gives the same search on any machine.
+There is no `exp` or `pow` here, so a seed gives the same search on any machine. It is one
+file because numba's cache notices changes only in the file of the function that it compiled.
 """
 
 from collections.abc import Callable

@@ -150,9 +150,12 @@ class _AreaRun:
     def _wait(self, jobs: Sequence[Future[Any]], share: float) -> None:
         keep_going = self._until(share)
         while wait(jobs, timeout=0.05).not_done and keep_going():
-            peaks = [searcher.peak for searcher in self._searchers]
-            peak = min(peaks, default=1) * self._landscape.unit
-            self._progress(f"busiest link {peak:.1%}, bound {self._pricer.best.value:.1%}")
+            bound = self._pricer.best.value
+            if self._searchers:
+                peak = min(searcher.peak for searcher in self._searchers) * self._landscape.unit
+                self._progress(f"busiest link {peak:.1%}, bound {bound:.1%}")
+            else:
+                self._progress(f"finding the lower bound: {bound:.1%} so far")
 
     def _starts(self) -> list[Ints]:
         found = (

@@ -3,6 +3,7 @@
 import json
 import os
 import pty
+import re
 import signal
 import subprocess
 
@@ -135,6 +136,24 @@ def test_a_plan_on_an_incomplete_database_says_so_and_is_not_exported(data, tmp_
     assert ospf_te(*arguments, "--export", "ios-xe").returncode == 2
 
 
+def test_a_routers_table(tmp_path):
+    prefix = "prefixes: [{prefix: 192.0.2.0/24, router: C, metric: 3}]"
+    (tmp_path / "network").write_text(PAPER.read_text() + prefix)
+    arguments = "topology", tmp_path / "network", "--routes", "A"
+    assert ospf_te(*arguments).stdout.split()[4:] == [
+        "192.0.2.0/24",
+        "intra",
+        "area",
+        "23",
+        "B,",
+        "D",
+    ]
+    hops = [{"link": "A>B", "to": "B"}, {"link": "A>D", "to": "D"}]
+    route = {"type": "intra_area", "cost": 23, "next_hops": hops}
+    assert as_json(*arguments) == {"routes": {"192.0.2.0/24": route}}
+    assert "has no prefixes" in ospf_te("topology", PAPER, "--routes", "A").stderr
+
+
 def test_optimize_json():
     result = as_json("optimize", PAPER, "--demands", DEMANDS, "--iterations", 4000, "--steps")
     assert result["changes"]
@@ -153,12 +172,12 @@ def large(tmp_path):
     return tmp_path
 
 
-def interrupted(word, *arguments):
-    """Ctrl-C, once a progress line has this word."""
+def interrupted(is_time, *arguments):
+    """Ctrl-C, once `is_time` is true of a progress line."""
     with subprocess.Popen(
         [*COMMAND, *map(str, arguments)], stdout=-1, stderr=-1, text=True
     ) as process:
-        assert any(word in line for line in process.stderr)
+        assert any(map(is_time, process.stderr))
         process.send_signal(signal.SIGINT)
         output, errors = process.communicate(timeout=60)
     assert "Traceback" not in errors
@@ -166,26 +185,24 @@ def interrupted(word, *arguments):
 
 
 def test_ctrl_c_keeps_the_optimisers_best(large):
-    status, output = interrupted(
-        "busiest link",
-        "optimize",
-        large / "network",
-        "--demands",
-        large / "demands",
-        "--time-limit",
-        250,
-        "--json",
-    )
-    loads = json.loads(output)["utilization"]
-    assert (status, loads["after"] < loads["before"]) == (0, True)
+    arguments = "optimize", large / "network", "--demands", large / "demands"
+    today = as_json(*arguments, "--max-changes", 0, "--time-limit", 2)["utilization"]["before"]
+    shown = [today]
+
+    def has_gained(line):
+        shown.extend(float(peak) / 100 for peak in re.findall(r"busiest link ([\d.]+)%", line))
+        return shown[-1] < 0.99 * today
+
+    status, output = interrupted(has_gained, *arguments, "--time-limit", 250, "--json")
+    assert status == 0
+    # The figure shown is rounded, and a hair's gain is given up for far fewer changes.
+    assert json.loads(output)["utilization"]["after"] <= 1.005 * shown[-1] + 0.001
 
 
 def test_a_long_solve_shows_progress_and_stops_on_ctrl_c(data):
     folder = data / "cases" / "large-500"
-    assert interrupted("", "plan", folder / "network.json", "--paths", folder / "paths.json") == (
-        130,
-        "",
-    )
+    arguments = "plan", folder / "network.json", "--paths", folder / "paths.json"
+    assert interrupted(bool, *arguments) == (130, "")
 
 
 def test_names_stay_text_in_a_terminal(tmp_path):
