@@ -15,8 +15,8 @@ from ospf_te.network._graph import Floats
 Progress: TypeAlias = Callable[[str], None]
 
 INFINITY = float("inf")
-_PIVOTS_AT_A_TIME = 2000  # Python sees Ctrl-C only between calls
-_CALLS = 1000
+_FEW_PIVOTS = 2000  # most LPs are over by then, too soon to be worth a thread
+_MOST_PIVOTS = 2_000_000
 
 
 def silent(message: str) -> None:
@@ -71,14 +71,13 @@ class Model:
 
     def solve(self) -> Outcome:
         """Solve as an LP, from the last basis."""
-        self.highs.setOptionValue("simplex_iteration_limit", _PIVOTS_AT_A_TIME)
-        for calls in range(1, _CALLS):
-            self.highs.run()
-            status = self.highs.getModelStatus()
-            if status != highspy.HighsModelStatus.kIterationLimit:
-                return _OUTCOMES.get(status, Outcome.UNKNOWN)
-            self._progress(f"linear program: {calls * _PIVOTS_AT_A_TIME} pivots")
-        return Outcome.UNKNOWN
+        self.highs.setOptionValue("simplex_iteration_limit", _FEW_PIVOTS)
+        self.highs.run()
+        if self.highs.getModelStatus() == highspy.HighsModelStatus.kIterationLimit:
+            # The rest in one go: a presolved run leaves no basis, so each would start over.
+            self.highs.setOptionValue("simplex_iteration_limit", _MOST_PIVOTS)
+            self._run_interruptibly(f"linear program of {self.highs.getNumRow()} rows")
+        return _OUTCOMES.get(self.highs.getModelStatus(), Outcome.UNKNOWN)
 
     def solve_in_integers(self, nodes: int) -> Outcome:
         """Solve with every column an integer, searching at most `nodes` branches."""
@@ -87,19 +86,24 @@ class Model:
             count, np.arange(count, dtype=np.int32), np.ones(count, dtype=np.uint8)
         )
         self.highs.setOptionValue("mip_max_nodes", nodes)
+        self._run_interruptibly("integer program: searching within the limits")
+        outcome = _OUTCOMES.get(self.highs.getModelStatus(), Outcome.UNKNOWN)
+        if outcome is Outcome.UNKNOWN and self.highs.getSolution().value_valid:
+            return Outcome.UNPROVEN
+        return outcome
+
+    def _run_interruptibly(self, doing: str) -> None:
+        """In a thread, because Python sees Ctrl-C only while it has the main one."""
         self.highs.HandleUserInterrupt = True
         with ThreadPoolExecutor(1) as pool:
             running = pool.submit(self.highs.run)
             try:
                 while not wait([running], timeout=0.2).done:
-                    self._progress("integer program: searching within the limits")
+                    self._progress(doing)
             except BaseException:
                 self.highs.cancelSolve()
                 raise
-        outcome = _OUTCOMES.get(self.highs.getModelStatus(), Outcome.UNKNOWN)
-        if outcome is Outcome.UNKNOWN and self.highs.getSolution().value_valid:
-            return Outcome.UNPROVEN
-        return outcome
+        self.highs.HandleUserInterrupt = False
 
     def values(self) -> Floats:
         return np.array(self.highs.getSolution().col_value)
