@@ -64,7 +64,8 @@ class _Dual:
         self.rows.eliminate_zeros()
         self.model = Model(**options)
         self.model.add_columns(np.zeros(self.costs), 1, INFINITY)
-        self.model.add_columns(np.zeros(pairs * graph.size), -INFINITY, INFINITY)
+        # Only differences of potentials matter, and the simplex method is faster with a bound.
+        self.model.add_columns(np.zeros(pairs * graph.size), 0, INFINITY)
         self.model.add_columns(0, 0, np.where(self.designated, 0, INFINITY))
 
     def read(self, point: Floats, slack: Floats) -> Representation:
