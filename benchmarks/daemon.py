@@ -24,7 +24,7 @@ from ospf_te.lab._host import Host, in_namespace, netlink, wait_for
 from ospf_te.lab._lab import Lab
 from ospf_te.lab._probes import kernel_routes
 
-ROUTERS, SWEEPS, PATHS = 1000, 1000, 500
+ROUTERS, SWEEPS, PATHS = 1000, 1000, 50
 _ETHERNET = bytes.fromhex("01005e000005 020000000001 0800")
 Status = Callable[[], dict]
 
