@@ -39,7 +39,8 @@ if __name__ == "__main__":
     base = None
     for decoder, sweeps in ((scapys, 5), (ours, 5), (ours, 50), (ours, 500)):
         count = sweeps * ROUTERS
-        took = seconds(partial(decoder, updates(sweeps), count), runs=3)
+        work = partial(decoder, updates(sweeps), count)
+        took = min(seconds(work) for _ in range(5))  # other load only ever adds time
         rate = count / took
         base = base or rate
         name = "ospf-te" if decoder is ours else "scapy"

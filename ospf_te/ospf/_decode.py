@@ -4,9 +4,8 @@ import math
 import struct
 from collections.abc import Callable, Iterator
 from enum import IntEnum
-from functools import lru_cache
 from socket import inet_ntoa
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ospf_te.ospf._lsa import (
     MAX_AGE,
@@ -30,12 +29,24 @@ _OPAQUE_TE, _OPAQUE_ROUTER_INFORMATION = 1, 4
 
 _HEADER = struct.Struct("!BBH4s4sHBB8s")
 _LSA_HEADER = struct.Struct("!HBB4s4siHH")
+_ROUTER_HEADER = struct.Struct("!BxH")
 _ROUTER_LINK = struct.Struct("!4s4sBBH")
 _TLV = struct.Struct("!HH")
 
-# A network repeats the same few thousand addresses, and formatting them is the dearest step.
-_dotted = lru_cache(maxsize=1 << 16)(inet_ntoa)
 _build = tuple.__new__  # a NamedTuple's own constructor is Python code, and twice as slow
+
+
+class _Dotted(dict[bytes, str]):
+    """Addresses as text. A network repeats the same few thousand, and formatting is dear."""
+
+    def __missing__(self, address: bytes) -> str:
+        if len(self) >= 1 << 16:
+            self.clear()
+        text = self[address] = inet_ntoa(address)
+        return text
+
+
+_DOTTED = _Dotted()
 
 
 class PacketType(IntEnum):
@@ -119,10 +130,10 @@ def announced_lsas(packet: Packet) -> Iterator[Announced]:
 
 
 def split_update(update: Packet) -> Iterator[bytes]:
-    data, offset = update.data, HEADER_LENGTH + 4
+    data, offset, end = update.data, HEADER_LENGTH + 4, len(update.data)
     for _ in range(int.from_bytes(data[HEADER_LENGTH:offset])):
-        length = int.from_bytes(data[offset + 18 : offset + 20])
-        if length < _LSA_HEADER_LENGTH or offset + length > len(data):
+        length = data[offset + 18] << 8 | data[offset + 19] if offset + 19 < end else 0
+        if length < _LSA_HEADER_LENGTH or offset + length > end:
             raise DecodeError("bad LSA length", length)
         yield data[offset : offset + length]
         offset += length
@@ -139,12 +150,12 @@ def decode_lsa(raw: bytes) -> Lsa:
         raise DecodeError("unknown LSA type", kind)
     if sequence == NO_SEQUENCE_NUMBER or (ls_id != router and kind == LsType.ROUTER):
         raise DecodeError("bad LSA header", inet_ntoa(ls_id))
-    seconds = min(age & ~_DO_NOT_AGE, MAX_AGE)
+    seconds = age if age < MAX_AGE else min(age & ~_DO_NOT_AGE, MAX_AGE)
     try:
         body = None if seconds == MAX_AGE else decode_body(raw)
     except struct.error as error:
         raise DecodeError("bad LSA length", len(raw)) from error
-    ls_id, router, ageless = _dotted(ls_id), _dotted(router), age >= _DO_NOT_AGE
+    ls_id, router, ageless = _DOTTED[ls_id], _DOTTED[router], age >= _DO_NOT_AGE
     return _build(Lsa, (kind, ls_id, router, sequence, checksum, seconds, body, options, ageless))
 
 
@@ -163,15 +174,23 @@ def prefix_length(mask: int) -> int:
 
 
 def _router(raw: bytes) -> RouterBody:
-    flags, count = struct.unpack_from("!BxH", raw, 20)
-    links, offset = [], 24
+    flags, count = _ROUTER_HEADER.unpack_from(raw, 20)
+    is_plain = len(raw) == 24 + 12 * count and not any(raw[33::12])
+    entries = _ROUTER_LINK.iter_unpack(raw[24:]) if is_plain else _past_tos_entries(raw, count)
+    links = [
+        _build(RouterLink, (kind, _DOTTED[link_id], _DOTTED[data], metric))
+        for link_id, data, kind, _, metric in entries
+    ]
+    return _build(RouterBody, (flags, tuple(links), 0))
+
+
+def _past_tos_entries(raw: bytes, count: int) -> Iterator[tuple[Any, ...]]:
+    offset = 24
     for _ in range(count):
-        link_id, data, kind, tos_entries, metric = _ROUTER_LINK.unpack_from(raw, offset)
-        links.append(_build(RouterLink, (kind, _dotted(link_id), _dotted(data), metric)))
-        offset += 12 + 4 * tos_entries
+        yield _ROUTER_LINK.unpack_from(raw, offset)
+        offset += 12 + 4 * raw[offset + 9]
     if offset > len(raw):
         raise DecodeError("bad LSA length", len(raw))
-    return _build(RouterBody, (flags, tuple(links), 0))
 
 
 def _network(raw: bytes) -> NetworkBody:

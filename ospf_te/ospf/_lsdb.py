@@ -66,7 +66,7 @@ class Lsdb:
             return
         if lsa.age >= MAX_AGE:
             lsa = lsa._replace(body=None)
-        self._entries[key] = _Entry(lsa, now)
+        self._entries[key] = tuple.__new__(_Entry, (lsa, now))  # faster than its constructor
         if lsa.body != (held.lsa.body if held else None):
             self.version += 1
 
