@@ -1,5 +1,6 @@
 """The entry point: finds the command, and turns errors into messages and exit statuses."""
 
+import codecs
 import gc
 import importlib
 import io
@@ -58,13 +59,21 @@ def _build(command: str | None) -> typer.Typer:
     return app
 
 
+def _spell_out(error: UnicodeError) -> tuple[str, int]:
+    """What a terminal cannot show: our arrows in ASCII, and the rest escaped."""
+    assert isinstance(error, UnicodeEncodeError)
+    text = error.object[error.start : error.end].replace("→", "->").replace("↔", "<->")
+    return text.encode("ascii", "backslashreplace").decode(), error.end
+
+
 def main() -> None:
     # Importing numpy and scipy is most of a short command; these two take a fifth off it.
     gc.set_threshold(100_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    codecs.register_error("spell-out", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")  # a name is no reason to crash
+            stream.reconfigure(errors="spell-out")
     warnings.simplefilter("default", InputWarning)
     warnings.showwarning = lambda message, *_: warn(str(message))
     try:

@@ -20,6 +20,7 @@ _GZIP = b"\x1f\x8b"
 _CAPTURE_MAGIC = {
     bytes.fromhex(magic) for magic in ("a1b2c3d4", "d4c3b2a1", "a1b23c4d", "4d3cb2a1", "0a0d0d0a")
 }
+_ESCAPED_AS_1252 = {0xDC00 + b: bytes([b]).decode("cp1252", "replace") for b in range(128, 256)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -82,7 +83,8 @@ def decode_text(data: bytes, name: FilePath) -> str:
         line = data.count(b"\n", 0, error.start) + 1
         message = f"{name}:{line}: not UTF-8; read as Windows-1252"
         warnings.warn(message, InputWarning, stacklevel=2)
-        text = data.decode("cp1252", errors="replace")
+        # Only the bytes that are not UTF-8: one pasted character must not spoil the other names.
+        text = data.decode(errors="surrogateescape").translate(_ESCAPED_AS_1252)
     # Concatenated files have marks in the middle, and DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").replace("\xa0", " ").rstrip("\x1a\0")
     if "\n" not in text:

@@ -136,6 +136,11 @@ def test_a_plan_on_an_incomplete_database_says_so_and_is_not_exported(data, tmp_
     assert ospf_te(*arguments, "--export", "ios-xe").returncode == 2
 
 
+def test_an_ascii_terminal_gets_ascii_arrows():
+    done = ospf_te("plan", PAPER, "--paths", PATHS, env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert "B -> C -> E -> G" in done.stdout
+
+
 def test_a_routers_table(tmp_path):
     prefix = "prefixes: [{prefix: 192.0.2.0/24, router: C, metric: 3}]"
     (tmp_path / "network").write_text(PAPER.read_text() + prefix)

@@ -73,6 +73,11 @@ def test_a_legacy_code_page_is_read_with_a_warning(write):
         assert load_network(write(NETWORK.encode("cp1252"))) == load_network(write(NETWORK))
 
 
+def test_one_stray_byte_leaves_the_other_names_alone(write):
+    with pytest.warns(InputWarning, match="file:1: not UTF-8"):
+        assert load_network(write(b"# \xe9\n" + NETWORK.encode())) == load_network(write(NETWORK))
+
+
 def test_what_we_write_reads_back(data, write):
     for source in (
         write(NETWORK, "own"),
