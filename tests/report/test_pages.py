@@ -165,13 +165,17 @@ def test_sketch_preview_and_approve_against_the_lab(page, browser, tmp_path):
             assert page.locator("#map .node").count() == 0
             page.get_by_role("textbox", name="Token").fill(token)
             page.keyboard.press("Enter")
+            expect(page.get_by_role("button", name="Pause")).not_to_be_focused()
             page.get_by_role("button", name="Sketch a path").click()
             for router in "BCEG":
                 page.click(f'[data-router="{lab.layout.node(router).router_id}"]')
             expect(page.locator("#map .route.designated")).to_have_count(3)
             page.get_by_label("Name of the path").fill("<i>mine</i>")
             page.get_by_role("button", name="Add path").click()
+            page.get_by_role("button", name="Sketch a path").focus()
             plan = running.wait(lambda status: status["pending"])["pending"]["id"]
+            expect(page.get_by_role("button", name="Approve")).to_be_enabled()
+            expect(page.get_by_role("button", name="Sketch a path")).to_be_focused()
 
             other = browser.new_page()
             other.goto("data:text/html,another site")

@@ -215,8 +215,10 @@ class View {
 function keepingPlace(container, build) {
   const all = (selector) => [...container.querySelectorAll(selector)];
   const scrolls = all(".list").map((element) => element.scrollTop);
-  const focus = all("button, input").indexOf(document.activeElement);
+  // By name, not by place: Enter must never land on an Approve button that has just appeared there.
+  const nameOf = (control) => control.getAttribute("aria-label") ?? control.textContent;
+  const focused = container.contains(document.activeElement) ? nameOf(document.activeElement) : null;
   replace(container, build());
   all(".list").forEach((element, index) => (element.scrollTop = scrolls[index] ?? 0));
-  all("button, input")[focus]?.focus({ preventScroll: true });
+  all("button, input").find((control) => nameOf(control) === focused)?.focus({ preventScroll: true });
 }
