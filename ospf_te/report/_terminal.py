@@ -200,9 +200,10 @@ def _changes(plan: Plan) -> Iterator[Text]:
         old, new = (
             some([network.label(r) for r in exits]) for exits in (move.old_exits, move.new_exits)
         )
+        how = f"among {old}" if move.old_exits == move.new_exits else f"{old} before, {new} after"
         yield line(
             f"  {'external ' * move.external}{move.prefix} changes exit for "
-            f"{counted(len(move.routers), 'router')}: {old} before, {new} after"
+            f"{counted(len(move.routers), 'router')}: {how}"
         )
     yield from _more(impact.exits, _ROWS_SHOWN // 3)
     yield line()

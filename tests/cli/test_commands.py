@@ -141,6 +141,15 @@ def test_an_ascii_terminal_gets_ascii_arrows():
     assert "B -> C -> E -> G" in done.stdout
 
 
+def test_a_prefix_that_changes_exit_is_named(tmp_path):
+    exits = "".join(f"\n- {{prefix: 192.0.2.0/24, router: {r}, metric: 1}}" for r in "AC")
+    (tmp_path / "network").write_text(f"{PAPER.read_text()}prefixes:{exits}")
+    limits = "limits: {pinned: [{from: A, to: D}, {from: B, to: C}, {from: C, to: D}]}"
+    (tmp_path / "paths").write_text(f"paths: [{{hops: [B, C, D]}}]\n{limits}")
+    shown = ospf_te("plan", tmp_path / "network", "--paths", tmp_path / "paths").stdout
+    assert "192.0.2.0/24 changes exit for 1 router: A, C before, C after" in shown
+
+
 def test_a_routers_table(tmp_path):
     prefix = "prefixes: [{prefix: 192.0.2.0/24, router: C, metric: 3}]"
     (tmp_path / "network").write_text(PAPER.read_text() + prefix)
