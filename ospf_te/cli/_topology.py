@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from ospf_te.cli import _options as option
-from ospf_te.cli._output import print_json, show
+from ospf_te.cli._output import print_json, show, warn
 
 app = typer.Typer()
 
@@ -32,7 +32,7 @@ def topology(
     table = routing_table(network, network.find_router(routes, "--routes")) if routes else None
     warn_all([*network.incomplete, *network.warnings])
     if routes and not network.prefixes:
-        warn_all(["the network has no prefixes, so there is nothing to route to"])
+        warn("the network has no prefixes, so there is nothing to route to")
     write_map(html, network)
     if as_json and table is None:
         print_json(network_document(network))

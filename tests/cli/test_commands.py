@@ -208,9 +208,10 @@ def test_ctrl_c_keeps_the_optimisers_best(large):
         return shown[-1] < 0.99 * today
 
     status, output = interrupted(has_gained, *arguments, "--time-limit", 250, "--json")
-    assert status == 0
+    loads = json.loads(output)["utilization"]
+    assert (status, loads["after"] < loads["before"]) == (0, True)
     # The figure shown is rounded, and a hair's gain is given up for far fewer changes.
-    assert json.loads(output)["utilization"]["after"] <= 1.005 * shown[-1] + 0.001
+    assert loads["after"] <= 1.005 * shown[-1] + 0.001
 
 
 def test_a_long_solve_shows_progress_and_stops_on_ctrl_c(data):
