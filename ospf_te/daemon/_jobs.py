@@ -135,17 +135,16 @@ class Jobs:
             asked |= splitting_routers(self.decision.proposal.plan, self.decision.paths)
         if await self._learn_max_paths(due | (asked - state.routers.unwritable.keys())):
             state.loop.network_changed("a router's limit on equal-cost paths")
-        if due - state.routers.unwritable.keys():
-            state.loop.router_returned()
 
     async def _learn_max_paths(self, routers: Collection[str]) -> bool:
-        """Whether a limit that matters has changed."""
+        """Whether a limit that matters has changed. Any answer can also show a router's return."""
         if not routers:
             return False
         state = self._state
         answers = await state.runtime.in_thread(ask_routers, state.site, routers)
         before = state.routers.limits(state.view.network)
-        state.routers.answered(answers, state.now, state.loop.policy)
+        if state.routers.answered(answers, state.now, state.loop.policy):
+            state.loop.router_returned()
         return before != state.routers.limits(state.view.network)
 
     async def _push(self, command: Push) -> None:

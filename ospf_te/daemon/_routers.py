@@ -54,8 +54,8 @@ class RouterStates:
     def due(self, now: float) -> set[str]:
         return {router for router, trouble in self.unwritable.items() if now >= trouble.retry_at}
 
-    def answered(self, answers: Mapping[str, Answer], now: float, policy: DaemonSection) -> None:
-        """A router that answers when its wait is over is tried again."""
+    def answered(self, answers: Mapping[str, Answer], now: float, policy: DaemonSection) -> bool:
+        """A router that answers when its wait is over is tried again. True if there is one."""
         due = self.due(now)
         for router, answer in answers.items():
             if answer.error is None:
@@ -65,6 +65,7 @@ class RouterStates:
             elif router in due:
                 since = self.unwritable[router].since
                 self.unwritable[router] = Trouble(answer.error, since, now + policy.retry)
+        return bool(due - self.unwritable.keys())
 
     def limits(self, network: Network) -> dict[str, int]:
         """Each router's `max_paths`, where it can matter and the configuration gives none."""

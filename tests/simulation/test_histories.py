@@ -34,7 +34,9 @@ def test_seeded_histories_keep_the_invariants(first):
     assert sum(play(drawn(seed))["writes"] for seed in range(first, first + 25)) > 50
 
 
-@pytest.mark.parametrize("seed", [101, 357, 463, 1825, 2171, 2786, 6016, 6138, 7285, 8637, 9297])
+@pytest.mark.parametrize(
+    "seed", [101, 357, 422, 463, 1825, 2171, 2786, 6016, 6138, 7285, 8637, 9297]
+)
 def test_histories_that_once_found_a_fault(seed):
     play(drawn(seed))
 
