@@ -12,7 +12,9 @@ from ospf_te.solve import AreaSearch
 from ospf_te.traffic._anneal import smallest_changes
 from ospf_te.traffic._space import SearchSpace
 from ospf_te.traffic._tradeoff import Candidate, Frontier
-from ospf_te.traffic._walk import Walk
+from ospf_te.traffic._walk import Step, walk_backward, walk_forward
+
+_FEW_CHANGES = 40  # up to here, the walk forward often has fewer steps, and is soon tried
 
 
 class Rollouts:
@@ -67,13 +69,17 @@ class Rollouts:
 
     def _walk(
         self, candidate: Candidate, keep_going: Callable[[], bool]
-    ) -> tuple[list[dict[int, int]] | None, list[dict[int, int]]]:
+    ) -> tuple[list[Step] | None, list[Step]]:
         """The steps if they arrive, and the steps as far as they go."""
-        goal = self._space.variables.costs(candidate.values)
-        steps = list(Walk(self._space.traffic, self._check, goal).steps(keep_going))
-        return steps if np.array_equal(self._check.costs, goal) else None, steps
+        traffic, goal = self._space.traffic, self._space.variables.costs(candidate.values)
+        backward = walk_backward(traffic, self._check, goal, keep_going)
+        if backward is not None and candidate.changes > _FEW_CHANGES:
+            return backward, backward
+        forward, arrived = walk_forward(traffic, self._check, goal, keep_going)
+        is_better = arrived and (backward is None or len(forward) <= len(backward))
+        return forward if is_better else backward, forward
 
-    def _keep_best_part(self, steps: list[dict[int, int]]) -> None:
+    def _keep_best_part(self, steps: list[Step]) -> None:
         space, costs = self._space, self._space.traffic.graph.costs.copy()
         parts = []
         for done, step in enumerate(steps, 1):
