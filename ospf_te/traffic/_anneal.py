@@ -18,6 +18,7 @@ from ospf_te.traffic._tradeoff import Candidate
 
 _EPOCH = 50  # trials between looks at the clock, the fee and the temperature
 _SWING_PERIOD = 2000  # trials
+_WIDEST_SWING = 10  # changes; to shed more in one period, a run must give up good ones
 _REVIEWS = 8  # how often a run looks at all scenarios
 _WORST_SCENARIOS = 4
 _MOST_SCENARIOS = 12
@@ -37,8 +38,10 @@ RECIPES = (
     Recipe((2, 4), 0.01, 0.1, 0.2),
     Recipe((3, 5), 0.03, 0.05, 0.0),
     Recipe((1, 4), 0.01, 0.1, 0.1),
-    Recipe((3, 4), 0.003, 0.2, 0.2),
+    Recipe((1, 4), 0.03, 0.05, 0.2),
 )
+# For new costs on every link: they are nearly balanced, and a swing would only spoil that.
+POLISH = Recipe((4, 6), 0.01, 0.02, 0.0)
 # Under this fee no change is added, so each trial measures the start with one more change.
 ONE_MORE = Recipe((3, 3), 0.0, 0.0, 0.0, 1e30)
 
@@ -52,29 +55,32 @@ class Run(NamedTuple):
 
 
 def anneal(
-    space: SearchSpace, meter: Meter, run: Run, keep_going: Callable[[], bool]
+    space: SearchSpace, meter: Meter, run: Run, time_used: Callable[[], float]
 ) -> list[Candidate]:
-    """The best values found for each number of changes."""
+    """The best values found for each number of changes.
+
+    `time_used` rises from 0 to 1. A run that is short of time cools sooner, so as not to end hot.
+    """
     most = max(run.changes + run.changes // 3 + 1, space.changes(run.start))
     (first, last), temperature, fee = run.recipe.squarings, 1e-3, run.recipe.fee
+    widest = min(run.recipe.swing * run.changes, _WIDEST_SWING)
     reviews = 1 if space.scenarios == 1 else _REVIEWS
     values, followed, found = run.start, list[int](), list[Candidate]()
     for review, epochs in enumerate(np.array_split(np.arange(0, run.trials, _EPOCH), reviews)):
-        if not len(epochs) or not keep_going():
+        if not len(epochs) or time_used() >= 1:
             break
         followed = [0] if reviews == 1 else _to_follow(space, space.peaks(values, meter), followed)
         chain = space.chain(values, followed, run.seed + review, most)
         for trials in epochs.tolist():
-            if not keep_going():
+            if (done := max(trials / run.trials, time_used())) >= 1:
                 break
-            done = trials / run.trials
             squarings = first + int(done * (last - first + 1))
             climbs = chain.anneal(_EPOCH, squarings, temperature, fee, most)
             wanted = run.recipe.climbing * (1 - done) * (1 - done) * _EPOCH
             step = max(-1, (wanted - climbs) / (wanted + 2))
             temperature = min(5.0, temperature * (1 + step / 10))
             swing = 4 * abs(trials / _SWING_PERIOD % 1 - 0.5) - 1
-            too_many = chain.changes > run.changes * (1 + run.recipe.swing * swing)
+            too_many = chain.changes > run.changes + widest * swing
             fee = min(1e3, fee * 1.15) if too_many else max(1e-5, fee / 1.15)
             chain.penalise(run.changes, run.recipe.penalty)
         values = chain.values

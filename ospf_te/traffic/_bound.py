@@ -111,7 +111,7 @@ def lower_bound(pricer: DualBound, keep_going: Callable[[], bool], known: float 
 class WorstCaseBound:
     """The highest bound over every matrix and failure, each with a routing of its own.
 
-    Another thread may read `value` and `best` while it is computed.
+    Another thread may read `value` while it is computed.
     """
 
     def __init__(
@@ -123,12 +123,8 @@ class WorstCaseBound:
         self.is_optimum = False
 
     @property
-    def best(self) -> Bound:
-        return max(self._running.best, self._done.best, key=lambda bound: bound.value)
-
-    @property
     def value(self) -> float:
-        return self.best.value
+        return max(self._running.best.value, self._done.best.value)
 
     def compute(self, keep_going: Callable[[], bool]) -> None:
         exact = True

@@ -22,7 +22,7 @@ from ospf_te.traffic._tradeoff import Option, choose, options, samples
 
 _REPEATABLE_THREADS = 2  # with an iteration budget, the result must not depend on the cores
 _MOST_THREADS = 8
-_BOUND_FIRST = 0.1  # the share of the time that the search waits for the bound
+_BOUND_FIRST = 0.03  # the share of the time that the search waits for the bound
 
 
 class _Area(NamedTuple):

@@ -14,13 +14,13 @@ from dataclasses import dataclass
 
 from ospf_te.base import counted
 from ospf_te.routing import Ints
-from ospf_te.traffic._anneal import ONE_MORE, RECIPES, Run, anneal
+from ospf_te.traffic._anneal import ONE_MORE, POLISH, RECIPES, Recipe, Run, anneal
 from ospf_te.traffic._bound import WorstCaseBound
 from ospf_te.traffic._chain import fast_meter
 from ospf_te.traffic._goal import Goal
 from ospf_te.traffic._rollouts import Rollouts
 from ospf_te.traffic._space import SearchSpace
-from ospf_te.traffic._starts import start_from_duals
+from ospf_te.traffic._starts import reweighted
 from ospf_te.traffic._tradeoff import Candidate, Frontier, choose, good_enough, options
 
 _GROWTH = 1.8  # of the number of changes, from one round of the climb to the next
@@ -29,6 +29,8 @@ _PATIENCE = 3000  # trials without a better answer, for each change of the answe
 _TRIALS_BETWEEN_ROLLOUTS = 1500  # likewise
 _ROLLOUT_MARGIN = 1.7  # on the time that a rollout is expected to take
 _REWRITE_GAIN = 1.15  # how much better new costs for all links must be than adjusted ones
+_REWRITE_EFFORT = 80  # trials for each cost
+_FAR = 2.5  # times the bound
 
 
 @dataclass(frozen=True)
@@ -69,26 +71,34 @@ class CostSearch:
         self._most_ordered = 2  # changes
 
     def run(self) -> None:
-        aims = self._rising_aims()
-        for aim in aims:
+        rewritten = False
+        for aim in self._rising_aims():
             self._climb(aim)
-            if aim > self._most / 6 and self._trials > self._trials_left():
-                break
-        self._rewrite()
-        for aim in aims:
-            self._climb(aim)
+            if not rewritten and self._cannot_climb_far_enough(aim):
+                rewritten = True
+                self._rewrite()
+        if not rewritten:
+            self._rewrite()
         self._refine()
+
+    def _cannot_climb_far_enough(self, aim: int) -> bool:
+        """Whether a rewrite is likely to be needed, and would come too late after the climb."""
+        left = self._trials_left()
+        is_far = aim > self._most / 25 and self._best().peak > _FAR * self._floor()
+        is_late = aim > self._most / 6 and self._trials > left
+        return is_late or (is_far and left < 2 * _EFFORT[1] * self._most)
 
     def _rising_aims(self) -> Iterator[int]:
         """Ever more changes, while they help."""
-        extra, idle = 1, 0
-        while idle < 2 and self._trials_left() and not self._is_near_bound():
-            most, peak = self._most_in_time(), self._best().peak
+        extra, idle, peak = 1, 0, self._rollouts.first.peak
+        while idle < 2 and self._trials_left() and not self._is_near_bound(peak):
+            most = self._most_in_time()
             yield (changes := min(self._rollouts.first.changes + extra, most))
             if changes == most:
                 return
+            before, peak = peak, self._frontier.within(1.4 * changes + 1).peak
             # Early on, several links may share the peak, and it takes a change for each.
-            idle = idle + 1 if self._best().peak > peak * 0.99 and extra > self._most / 10 else 0
+            idle = idle + 1 if peak > before * 0.99 and extra > self._most / 10 else 0
             extra = math.ceil(extra * _GROWTH)
 
     def _climb(self, changes: int) -> None:
@@ -100,14 +110,15 @@ class CostSearch:
         ordering = self._rollouts.seconds_per_change * self._most
         if (
             self._goal.max_changes is not None
-            or self._is_near_bound()
+            or self._is_near_bound(self._best().peak)
             or enough < self._floor() * 1.05
-            or time.monotonic() + 2 * _ROLLOUT_MARGIN * ordering > self._deadline
+            or time.monotonic() + 1.3 * _ROLLOUT_MARGIN * ordering > self._deadline
         ):
             return
-        start = start_from_duals(space, self._bound.best, lambda: self._trials_left() > 0)
+        start = reweighted(space, self._bound.value, lambda: self._trials_left() > 0)
         if start is not None:
-            found = self._anneal(lambda: (start, space.changes(start)), self._trials_left() / 3)
+            trials = min(_REWRITE_EFFORT * self._most, self._trials_left() / 2)
+            found = self._anneal(lambda: (start, self._most), trials, [POLISH])
             best = min(found, key=lambda each: each.peak, default=None)
             if best is not None and best.peak < enough:
                 self._frontier.add(best)
@@ -130,7 +141,7 @@ class CostSearch:
     def _next_aim(self) -> tuple[Ints, int]:
         """The values that a run starts from, and the number of changes that it aims at."""
         rng, answer = self._random, self._answer()
-        if not self._is_near_bound() and rng.random() < 0.4:
+        if not self._is_near_bound(self._best().peak) and rng.random() < 0.4:
             aim = (answer.changes + 1) * rng.uniform(1, 1.6)
         elif rng.random() < 0.2:
             aim = answer.changes ** rng.random()
@@ -151,7 +162,9 @@ class CostSearch:
         if changes >= 3 * self._most_ordered or since > _TRIALS_BETWEEN_ROLLOUTS * changes:
             self._settle()
 
-    def _anneal(self, aim: Callable[[], tuple[Ints, int]], most: float) -> list[Candidate]:
+    def _anneal(
+        self, aim: Callable[[], tuple[Ints, int]], most: float, recipes: Sequence[Recipe] = RECIPES
+    ) -> list[Candidate]:
         rng, left, began = self._random, self._trials_left(), time.monotonic()
         aims = [aim() for _ in self._meters]
         # Leave enough for the climb to reach a fifth of the costs, and some to refine.
@@ -160,14 +173,16 @@ class CostSearch:
         trials = math.ceil(min(most, effort * (1 + max(changes for _, changes in aims))))
         end = self._search_deadline(max(changes for _, changes in aims))
 
-        def keep_going() -> bool:
-            return time.monotonic() < end and not self._context.stopped()
+        def time_used() -> float:
+            if (now := time.monotonic()) >= end or self._context.stopped():
+                return 1
+            return 0 if self._goal.iterations else (now - began) / (end - began)
 
-        runs = [Run(*each, trials, rng.choice(RECIPES), rng.getrandbits(30)) for each in aims]
+        runs = [Run(*each, trials, rng.choice(recipes), rng.getrandbits(30)) for each in aims]
         if runs[0].changes == self._space.changes(runs[0].start) + 1:
             runs[0] = runs[0]._replace(recipe=ONE_MORE)
         jobs = [
-            self._context.pool.submit(anneal, self._space, meter, run, keep_going)
+            self._context.pool.submit(anneal, self._space, meter, run, time_used)
             for meter, run in zip(self._meters, runs, strict=True)
         ]
         answer = self._answer()
@@ -176,7 +191,7 @@ class CostSearch:
         while wait(jobs, timeout=0.1).not_done:
             self._context.progress(f"{text}, bound {self._bound.value:.1%}")
         self._trials += trials
-        if keep_going():  # or else not all of the trials were made
+        if time_used() < 1:  # or else not all of the trials were made
             # A short round is mostly overhead, so the estimate falls only slowly.
             earlier = 0.7 * self._trials_per_second if self._trials > trials else 0
             self._trials_per_second = max(earlier, trials / max(time.monotonic() - began, 1e-3))
@@ -194,14 +209,17 @@ class CostSearch:
 
     def _search_deadline(self, aim: int = 0) -> float:
         """The rest is for the rollout of the answer, or of one with as many changes as `aim`."""
-        changes = max(aim, self._answer().changes)
+        changes = max(aim, self._changes_to_order())
         return self._deadline - _ROLLOUT_MARGIN * self._rollouts.seconds_per_change * changes
 
     def _most_in_time(self) -> int:
         """The most changes that there is still time to find and to order."""
         seconds = (self._deadline - time.monotonic()) / (2 * _ROLLOUT_MARGIN)
         affordable = min(self._most, seconds / self._rollouts.seconds_per_change)
-        return max(int(affordable), self._answer().changes)
+        return max(int(affordable), self._changes_to_order(), self._rollouts.first.changes)
+
+    def _changes_to_order(self) -> int:
+        return 0 if self._rollouts.is_settled(answer := self._answer()) else answer.changes
 
     def _trials_left(self) -> float:
         seconds = self._search_deadline() - time.monotonic()
@@ -222,13 +240,14 @@ class CostSearch:
         """A peak that this area cannot get below, or need not."""
         return max([self._bound.value, *(other.points()[-1].peak for other in self._others)])
 
-    def _is_near_bound(self) -> bool:
+    def _is_near_bound(self, peak: float) -> bool:
         """Whether a lower peak would hardly change the answer."""
         margin = max(0.001, self._goal.effective_tolerance / 3)
         enough = good_enough(self._floor() * 1.0001, margin, math.inf)
-        return self._best().peak <= (self._goal.target or enough) or self._best().peak <= enough
+        return peak <= max(self._goal.target or 0, enough)
 
     def _is_final(self) -> bool:
         """Whether there can be no better answer: neither a lower peak nor fewer changes."""
         fewest = self._frontier.points()[0].changes
-        return not self._most or (self._is_near_bound() and self._answer().changes <= fewest + 1)
+        is_lowest = self._is_near_bound(self._best().peak)
+        return not self._most or (is_lowest and self._answer().changes <= fewest + 1)

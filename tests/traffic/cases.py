@@ -2,7 +2,7 @@
 
 import random
 from dataclasses import replace
-from itertools import combinations
+from itertools import combinations, product
 
 from ospf_te import Intent
 from ospf_te.network._model import Demand
@@ -59,3 +59,15 @@ def subsets(made, step):
     """The costs under every subset of a step."""
     parts = (part for size in range(len(step) + 1) for part in combinations(step.items(), size))
     return [made | dict(part) for part in parts]
+
+
+def assert_pushable(network, matrices, steps, goal, ceiling):
+    made = {}
+    for step in steps:
+        moments = subsets(made, step)
+        assert not naive.can_loop([naive.next_hops(network, costs) for costs in moments])
+        assert len({network.links_by_interface[name][0].source for name in step}) == len(step)
+        for costs, matrix in product(moments, matrices):
+            assert naive_peak(network, matrix, costs) <= ceiling * (1 + 1e-9)
+        made |= step
+    assert made == goal

@@ -12,12 +12,12 @@ from tests.support import naive
 from tests.support.networks import intent_of, network_of
 from tests.traffic.cases import (
     BUDGET,
+    assert_pushable,
     case,
     naive_peak,
     naive_worst_failure,
     optimized,
     random_demands,
-    subsets,
 )
 
 
@@ -100,18 +100,6 @@ def test_a_missing_capacity_is_named():
         optimize(Traffic(network_of("A-B"), [Demand("A", "B", 1)]), Intent(), BUDGET)
 
 
-def assert_pushable(network, matrices, proposal, ceiling):
-    made = {}
-    for step in proposal.steps:
-        moments = subsets(made, step)
-        assert not naive.can_loop([naive.next_hops(network, costs) for costs in moments])
-        assert len({network.links_by_interface[name][0].source for name in step}) == len(step)
-        for costs, matrix in itertools.product(moments, matrices):
-            assert naive_peak(network, matrix, costs) <= ceiling * (1 + 1e-9)
-        made |= step
-    assert made == proposal.plan.costs
-
-
 @pytest.mark.parametrize("kind", ["plain", "series", "robust", "symmetric"])
 def test_no_subset_of_any_step_loops_or_passes_todays_busiest_link(kind):
     changes = shared_steps = 0
@@ -123,7 +111,7 @@ def test_no_subset_of_any_step_loops_or_passes_todays_busiest_link(kind):
             network = plan(network, intent, quick=True).after
         proposal = optimized(network, *matrices, intent=intent, robust=kind == "robust")
         today = max(naive_peak(network, matrix) for matrix in matrices)
-        assert_pushable(network, matrices, proposal, today)
+        assert_pushable(network, matrices, proposal.steps, proposal.plan.costs, today)
         assert not proposal.overloads
         changes += len(proposal.plan.costs)
         shared_steps += sum(len(step) > 1 for step in proposal.steps)
@@ -210,4 +198,4 @@ def test_a_path_that_forces_an_overload_is_reported():
     proposal = optimized(network, demands, intent=intent_of("A B D"))
     assert proposal.overloads
     assert "this plan loads a link to 140%; the busiest is at 70% now" in proposal.warnings
-    assert_pushable(network, [demands], proposal, 1.4)
+    assert_pushable(network, [demands], proposal.steps, proposal.plan.costs, 1.4)
