@@ -88,6 +88,9 @@ def health_problem(state: State, jobs: Jobs) -> str | None:
     if far := [router for island in network.unreachable if len(island) > 1 for router in island]:
         names = abbreviate(sorted(map(network.label, far)))
         return f"the network is split: nothing is heard from {names}"
+    if network.beyond_split:
+        names = abbreviate(sorted(map(network.label, network.beyond_split)))
+        return f"an area is split: {names} can be reached only through another area"
     return None
 
 

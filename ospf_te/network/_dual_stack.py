@@ -62,6 +62,7 @@ def dual_stack(
         warnings=(*v2.warnings, *(f"OSPFv3: {warning}" for warning in v3.warnings)),
         incomplete=tuple(dict.fromkeys(v2.incomplete + v3.incomplete)),
         unreachable=v2.unreachable + v3.unreachable,
+        beyond_split=v2.beyond_split + v3.beyond_split,
     )
 
 
@@ -88,6 +89,7 @@ def _with_suffix(network: Network) -> Network:
         ),
         stub_areas=frozenset(area + tag for area in network.stub_areas),
         unreachable=tuple(tuple(name + tag for name in part) for part in network.unreachable),
+        beyond_split=tuple(name + tag for name in network.beyond_split),
     )
 
 

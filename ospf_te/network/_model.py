@@ -130,6 +130,7 @@ class Network:
     drain_cost: int = DRAIN_COST  # operators cost a link out with this, or more
     unreachable: tuple[tuple[str, ...], ...] = ()  # islands of routers whose LSAs are stale
     rfc1583: bool = True  # RFC1583Compatibility: OSPFv2 chooses among externals by cost alone
+    beyond_split: tuple[str, ...] = ()  # in the far part of a split area, but reached in another
 
     @cached_property
     def router_by_id(self) -> Mapping[str, Router]:
@@ -249,6 +250,7 @@ class Network:
             prefixes=tuple(prefix for prefix in self.prefixes if kept(prefix.router)),
             stub_areas=frozenset(filter(kept, self.stub_areas)),
             unreachable=tuple(island for island in self.unreachable if kept(island[0])),
+            beyond_split=tuple(filter(kept, self.beyond_split)),
         )
 
     def with_costs(self, costs: Costs) -> Self:

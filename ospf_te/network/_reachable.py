@@ -45,6 +45,7 @@ def reachable_part(network: Network, vantage: Collection[str]) -> Network:
             p for p in network.prefixes if p.router not in lost and (p.area, p.router) not in stale
         ),
         unreachable=tuple(sorted(tuple(sorted(part)) for part in _components(lost, among_lost))),
+        beyond_split=tuple(sorted({r for _, part in parts if len(part) > 1 for r in part} - lost)),
     )
 
 

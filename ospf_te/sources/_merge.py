@@ -82,6 +82,7 @@ def _add(known: Network, more: Network) -> Network:
         min(known.drain_cost, more.drain_cost),
         (*known.unreachable, *more.unreachable),
         known.rfc1583 and more.rfc1583,
+        (*known.beyond_split, *more.beyond_split),
     )
 
 

@@ -22,6 +22,14 @@ def test_an_area_is_judged_from_inside_where_it_can_be():
     assert wires(reachable_part(network, ["A"])) == {"A>B", "A>C", "B>E"}
 
 
+def test_a_split_area_is_noted_though_its_far_routers_are_reached_in_another():
+    network = network_of("A-B C-D A-C@0.0.0.1 A-D@0.0.0.1")
+    seen = reachable_part(network, ["A"])
+    assert (seen.unreachable, seen.beyond_split) == ((), ("C", "D"))
+    assert wires(seen) == {"A>B", "A>C", "A>D"}
+    assert reachable_part(network_of("A-B C-D"), ["A"]).beyond_split == ()
+
+
 def test_a_vantage_router_sees_both_versions():
     seen = reachable_part(dual(network_of("A-B C-D")), ["A"])
     assert {link.source for link in seen.links} == {"A", "B", "A@v3", "B@v3"}

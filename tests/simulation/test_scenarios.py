@@ -1,8 +1,10 @@
 """Histories written by hand, each with its right outcome. The invariants are judged in them too."""
 
+import json
 import re
 import sqlite3
 from contextlib import ExitStack, closing
+from dataclasses import replace
 
 import pytest
 
@@ -163,6 +165,14 @@ def test_a_path_beyond_a_split_is_not_holding(start):
     assert {router["state"] for router in status["routers"]} == {"cut off"}
 
 
+def test_a_split_area_is_unhealthy_though_every_router_is_reached(start, monkeypatch):
+    scene = start("AB")
+    observer = scene.sim.process.daemon.state.observer
+    split = replace(observer.view.network, beyond_split=(scene.routers["C"].id,))
+    monkeypatch.setattr(observer, "view", replace(observer.view, network=split))
+    assert scene.status["problem"] == "an area is split: C can be reached only through another area"
+
+
 def test_a_router_that_is_down_is_called_so(start):
     scene = start("BCEG")
     scene.set(scene.routers["E"], up=False)
@@ -305,6 +315,34 @@ def test_a_drain_outlasts_a_restart_and_ends_in_the_earlier_configuration(start,
     assert scene.sim.set_drain(what, drained=False)
     scene.wait(60)
     assert (scene.ours, scene.states) == (ours, ["holding"] * 2)
+
+
+def test_a_drain_in_the_paths_file_lasts_as_long_as_its_entry(start):
+    scene = start("BCEG/BAFG")
+    ours, file = scene.ours, scene.sim.folder / "paths.json"
+    text = file.read_text()
+    file.write_text(json.dumps(json.loads(text) | {"drain": [{"router": "E"}]}))
+    scene.wait(60)
+    assert [(d["actor"], d["done"]) for d in scene.status["drains"]] == [("the paths file", True)]
+    assert (scene.link("EC").running, scene.takes("BAFG")) == (65535, True)
+    file.write_text(text)
+    scene.wait(60)
+    assert (scene.ours, scene.states, scene.status["drains"]) == (ours, ["holding"], [])
+
+
+def test_a_failure_of_the_listener_is_followed_by_a_resync_at_once(start, monkeypatch):
+    scene = start("BCEG")
+    live = scene.sim.process.live
+    healthy, failed_at = live.health, scene.world.clock.now
+
+    def health():
+        is_mended = healthy().sync_age < scene.world.clock.now - failed_at
+        return replace(healthy(), failure=None if is_mended else "KeyError")
+
+    monkeypatch.setattr(live, "health", health)
+    assert "KeyError" in str(scene.status["errors"])
+    scene.wait(5)  # the next regular one is minutes away
+    assert (scene.status["lsdb"]["age"] < 5, scene.status["errors"]) == (True, {})
 
 
 def test_a_router_that_does_not_answer_is_planned_around_until_it_does(start):
