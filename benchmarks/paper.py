@@ -27,7 +27,7 @@ from ospf_te.routing._shortest_paths import shortest_routes
 from ospf_te.solve.explain._repair import reduce_routes
 from ospf_te.solve.minimal._reference import plain
 from ospf_te.solve.minimal._row_generation import RowGeneration
-from ospf_te.solve.model._intent import Selector
+from ospf_te.solve.problem._loose_paths import RouteFinder
 from ospf_te.solve.problem._problem import DesignatedPath, Problem
 
 ROUTERS = 45
@@ -51,7 +51,7 @@ class Sample(NamedTuple):
 
 def _problem(network: Network, selector: str, sessions: int, seed: int) -> Problem | None:
     graph, rng = Graph(network, BACKBONE), random.Random(seed)
-    choose, routes = Selector(graph), []
+    choose, routes = RouteFinder(graph), []
     for target in rng.sample(range(ROUTERS), ROUTERS)[:sessions]:
         source = rng.choice([other for other in range(ROUTERS) if other != target])
         ends = Hop(graph.routers[source]), Hop(graph.routers[target])

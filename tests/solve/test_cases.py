@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from benchmarks.paper import SELECTORS, sample
 from benchmarks.paths import detours
 from ospf_te import load_network, load_paths, plan
 from tests.support import naive
@@ -56,3 +57,9 @@ def test_five_detours_on_the_real_mesh(data):
     for path in result.paths:
         assert set(path.before) != set(path.arcs)
         assert naive.route_arcs(table, path.hops[0], path.hops[-1]) == set(path.arcs)
+
+
+@pytest.mark.parametrize("selector", SELECTORS)
+def test_the_papers_experiment_has_fewer_shortest_paths_under_minimal_costs(selector):
+    found = sample((selector, 10, 0))
+    assert 1 <= found.minimal_paths < found.plain_paths
