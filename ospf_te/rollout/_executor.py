@@ -188,12 +188,16 @@ class Executor:
         self._end(number, "stuck" if result.left else "undone", lines, result, blamed)
 
     def _without_unsafe_drains(self, moves: list[Move]) -> tuple[list[Move], list[str]]:
-        """Draining a link again could send its traffic over one that someone else has drained."""
-        ownership = survey(self.journal, self.writer.watch.current())
+        """Draining a link again could send its traffic over one that someone else has drained.
+
+        One that the LSDB still shows as drained has no traffic to send, so it does go back.
+        """
+        network = self.writer.watch.current()
+        ownership = survey(self.journal, network)
         raised = {name for name, (before, now) in ownership.adopted.items() if now > before}
         if not (ownership.drained or raised):
             return moves, []
-        drains = [move for move in moves if move.new.cost == MAX_COST]
+        drains = [m for m in moves if m.new.cost == MAX_COST != network.costs.get(m.interface)]
         why = "is not drained again, as another link is drained or was raised by hand"
         return [m for m in moves if m not in drains], [f"{m.label} {why}" for m in drains]
 
