@@ -28,6 +28,7 @@ _EFFORT = 20, 400  # the least and the most trials of a run, for each change tha
 _PATIENCE = 3000  # trials without a better answer, for each change of the answer
 _TRIALS_BETWEEN_ROLLOUTS = 1500  # likewise
 _ROLLOUT_MARGIN = 1.7  # on the time that a rollout is expected to take
+_SMALLER_OPTIONS = 40  # changes in the trade-off's first rows, for whose rollouts time is kept
 _REWRITE_GAIN = 1.15  # how much better new costs for all links must be than adjusted ones
 _REWRITE_EFFORT = 80  # trials for each cost
 _FAR = 2.5  # times the bound
@@ -219,7 +220,9 @@ class CostSearch:
         return max(int(affordable), self._changes_to_order(), self._rollouts.first.changes)
 
     def _changes_to_order(self) -> int:
-        return 0 if self._rollouts.is_settled(answer := self._answer()) else answer.changes
+        if self._rollouts.is_settled(answer := self._answer()):
+            return min(answer.changes, _SMALLER_OPTIONS)
+        return answer.changes
 
     def _trials_left(self) -> float:
         seconds = self._search_deadline() - time.monotonic()
