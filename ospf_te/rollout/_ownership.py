@@ -50,6 +50,9 @@ def revised(record: CostRecord, seen: Seen, drain_cost: int, now: float) -> Cost
     earlier = (s for s in record.unsaved if s.cost < drain_cost and s != record.baseline)
     ours = (*record.ours, *earlier)
     verdict = judge(record.baseline, ours, seen, drain_cost)
+    # Max-metric looks like a drain of ours. Only the router can tell, so its last answer stands.
+    if seen == Seen(MAX_COST) and record.verdict is Verdict.DRAINED:
+        verdict = Verdict.DRAINED
     if verdict in (Verdict.ABSENT, Verdict.DRAINED):
         if record.previous and seen.setting == record.previous:  # our last write did not last
             record = record.confirmed(record.previous)

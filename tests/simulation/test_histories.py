@@ -35,7 +35,7 @@ def test_seeded_histories_keep_the_invariants(first):
 
 
 @pytest.mark.parametrize(
-    "seed", [101, 357, 422, 463, 1825, 2171, 2786, 5649, 6016, 6138, 7285, 8637, 9297]
+    "seed", [101, 357, 422, 463, 1740, 1825, 2171, 2786, 5649, 6016, 6138, 7285, 8637, 9297]
 )
 def test_histories_that_once_found_a_fault(seed):
     play(drawn(seed))
