@@ -1,4 +1,4 @@
-"""A socket that hears OSPF on one interface, and cannot send."""
+"""A socket that hears OSPF on one interface, and never sends."""
 
 import ctypes
 import errno
@@ -7,12 +7,13 @@ import socket
 import struct
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
 
 from ospf_te.base import RunError
 from ospf_te.ospf import DATAGRAM_OF, ETHERNET, RAW_IP
 
+_ETH_P_ALL = 3
 _SO_ATTACH_FILTER = 26
 _SOL_PACKET, _PACKET_ADD_MEMBERSHIP, _PACKET_MR_PROMISC = 263, 1, 1
 _CLONE_NEWNET = 0x40000000
@@ -56,14 +57,13 @@ class Tap:
             raise RunError("listening on an interface needs Linux")
         try:
             with ThreadPoolExecutor(1) as thread:  # a socket stays in the namespace it was made in
-                self._scapy = thread.submit(_open, interface, namespace).result()
+                self._socket = thread.submit(_open, interface, namespace).result()
         except OSError as error:
             needs = "CAP_NET_RAW and CAP_SYS_ADMIN" if namespace else "CAP_NET_RAW"
             hint = f"; run as root, or with {needs}" if error.errno == errno.EPERM else ""
             raise RunError(
                 f"cannot listen on {self.name}: {error.strerror or error}{hint}"
             ) from error
-        self._socket: socket.socket = self._scapy.ins
         framed = self._socket.getsockname()[3] in _ARPHRD_ETHERNET_FRAMED
         self._datagram_of = DATAGRAM_OF[ETHERNET if framed else RAW_IP]
 
@@ -83,29 +83,24 @@ class Tap:
         return not self._socket.getsockname()[0]
 
     def close(self) -> None:
-        self._scapy.close()
+        self._socket.close()
 
 
-def _open(interface: str, namespace: str | None) -> Any:
-    from scapy.config import conf
-
-    conf.route_autoload = conf.route6_autoload = False
-    from scapy.arch.linux import L2ListenSocket
-    from scapy.interfaces import NetworkInterface
-    from scapy.layers import l2  # noqa: F401  (teaches the socket its link layers)
-
+def _open(interface: str, namespace: str | None) -> socket.socket:
+    """An interface that is down is no error: the socket hears it from when it comes up."""
     if namespace:
         enter_namespace(namespace)
     index = socket.if_nametoindex(interface)
-    # Given a bare name, scapy would look it up among the interfaces of another namespace.
-    device = NetworkInterface(conf.ifaces.providers[next(iter(conf.ifaces.providers))])
-    device.network_name = interface
-    listener = L2ListenSocket(iface=device, promisc=False, nofilter=1)
-    program = ctypes.create_string_buffer(_FILTER)
-    reference = struct.pack("HP", len(_FILTER) // 8, ctypes.addressof(program))
-    listener.ins.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, reference)
-    listener.ins.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
-    # Promiscuous for as long as this socket lives: a mirror port joins no multicast group.
-    membership = struct.pack("iHH8x", index, _PACKET_MR_PROMISC, 0)
-    listener.ins.setsockopt(_SOL_PACKET, _PACKET_ADD_MEMBERSHIP, membership)
+    with ExitStack() as on_failure:
+        # With no protocol yet, it takes in nothing before it has its filter.
+        listener = on_failure.enter_context(socket.socket(socket.AF_PACKET, socket.SOCK_RAW))
+        program = ctypes.create_string_buffer(_FILTER)
+        reference = struct.pack("HP", len(_FILTER) // 8, ctypes.addressof(program))
+        listener.setsockopt(socket.SOL_SOCKET, _SO_ATTACH_FILTER, reference)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_RCVBUF, _BUFFER)
+        listener.bind((interface, _ETH_P_ALL))
+        # Promiscuous for as long as this socket lives: a mirror port joins no multicast group.
+        membership = struct.pack("iHH8x", index, _PACKET_MR_PROMISC, 0)
+        listener.setsockopt(_SOL_PACKET, _PACKET_ADD_MEMBERSHIP, membership)
+        on_failure.pop_all()
     return listener

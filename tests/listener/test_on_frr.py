@@ -1,4 +1,5 @@
 import socket
+from contextlib import ExitStack, closing
 
 import pytest
 from scapy.layers.inet import IP, UDP
@@ -57,3 +58,14 @@ def test_a_tap_passes_ospfv3_behind_other_headers_and_no_other_traffic(lab):
     finally:
         tap.close()
     assert {*heard} & {*map(bytes, noise + wanted)} == {*map(bytes, wanted)}
+
+
+def test_a_tap_opens_on_an_interface_that_is_down_and_hears_it_come_up(lab):
+    port = lab.layout.ports["C>D"]
+    lab.cut("C>D")
+    with ExitStack() as stack:
+        stack.callback(lab.restore)
+        tap = stack.enter_context(closing(Tap(port.name, lab.namespace(port.node))))
+        assert (tap.receive(), tap.orphaned) == (None, False)
+        lab.restore()
+        assert wait_for(tap.receive, "a hello")[9] == 89
