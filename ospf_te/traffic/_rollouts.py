@@ -17,6 +17,11 @@ from ospf_te.traffic._walk import Step, walk_backward, walk_forward
 _FEW_CHANGES = 40  # up to here, the walk forward often has fewer steps, and is soon tried
 
 
+def _changes_walked(changes: int) -> int:
+    """A few changes are walked both ways, so their time would overstate that of many."""
+    return changes + min(changes, _FEW_CHANGES)
+
+
 class Rollouts:
     def __init__(self, space: SearchSpace, solution: AreaSearch) -> None:
         self._space, self._solution = space, solution
@@ -29,7 +34,16 @@ class Rollouts:
         self.frontier = Frontier(self.first, space.task.home)
         self._tried: set[Candidate] = set()
         # A guess, until a rollout has been timed.
-        self.seconds_per_change = 0.005 + 3e-7 * space.traffic.demand.size
+        self._seconds_per_change = 0.005 + 3e-7 * space.traffic.demand.size
+
+    def seconds_for(self, changes: int) -> float:
+        """How long a rollout is expected to take to find."""
+        return self._seconds_per_change * _changes_walked(changes)
+
+    def changes_in(self, seconds: float) -> int:
+        """The inverse of `seconds_for`."""
+        walked = seconds / self._seconds_per_change
+        return int(max(walked / 2, walked - _FEW_CHANGES))
 
     def is_settled(self, candidate: Candidate) -> bool:
         return candidate.steps is not None or candidate in self._tried
@@ -62,7 +76,7 @@ class Rollouts:
             return
         self.frontier.add(Candidate(smaller.changes, smaller.peak, smaller.values, steps))
         if smaller.changes >= 5:
-            self.seconds_per_change = (time.monotonic() - began) / smaller.changes
+            self._seconds_per_change = (time.monotonic() - began) / _changes_walked(smaller.changes)
 
     def _is_valid_as(self, candidate: Candidate) -> bool:
         return self._is_valid(self._space.variables.costs(candidate.values))

@@ -108,12 +108,12 @@ class CostSearch:
     def _rewrite(self) -> None:
         """Where today's costs are far from any good ones, try new costs for every link."""
         space, enough = self._space, self._best().peak / _REWRITE_GAIN
-        ordering = self._rollouts.seconds_per_change * self._most
+        ordering = self._rollouts.seconds_for(self._most)
         if (
             self._goal.max_changes is not None
             or self._is_near_bound(self._best().peak)
             or enough < self._floor() * 1.05
-            or time.monotonic() + 1.3 * _ROLLOUT_MARGIN * ordering > self._deadline
+            or time.monotonic() + _ROLLOUT_MARGIN * ordering > self._deadline
         ):
             return
         start = reweighted(space, self._bound.value, lambda: self._trials_left() > 0)
@@ -211,13 +211,13 @@ class CostSearch:
     def _search_deadline(self, aim: int = 0) -> float:
         """The rest is for the rollout of the answer, or of one with as many changes as `aim`."""
         changes = max(aim, self._changes_to_order())
-        return self._deadline - _ROLLOUT_MARGIN * self._rollouts.seconds_per_change * changes
+        return self._deadline - _ROLLOUT_MARGIN * self._rollouts.seconds_for(changes)
 
     def _most_in_time(self) -> int:
         """The most changes that there is still time to find and to order."""
         seconds = (self._deadline - time.monotonic()) / (2 * _ROLLOUT_MARGIN)
-        affordable = min(self._most, seconds / self._rollouts.seconds_per_change)
-        return max(int(affordable), self._changes_to_order(), self._rollouts.first.changes)
+        affordable = min(self._most, self._rollouts.changes_in(seconds))
+        return max(affordable, self._changes_to_order(), self._rollouts.first.changes)
 
     def _changes_to_order(self) -> int:
         if self._rollouts.is_settled(answer := self._answer()):

@@ -20,6 +20,7 @@ from ospf_te.traffic._step_loads import LARGEST_STEP, StepLoads
 
 _BATCH = 12  # the changes that are ranked together
 _BATCHES = 3  # for one step
+_MANY = 100  # changes; from here one batch for a step halves the time, for a seventh more steps
 _PAUSES = 6  # how often one cost may stop part of the way because of the load alone
 
 Step = dict[int, int]
@@ -50,6 +51,7 @@ class _Walk:
         self._lower_end, higher_end = sorted((self._loads(goal, {}), self._loads(start, {})))
         self._ceiling = higher_end * (1 + 1e-10)
         self._pending = deque(np.flatnonzero(goal != start).tolist())
+        self._batches = _BATCHES if len(self._pending) < _MANY else 1
         self._pauses: Counter[int] = Counter()
         check.move_to(start)
 
@@ -65,7 +67,7 @@ class _Walk:
         now, batches = self._loads(self._check.costs, {}), -(-len(self._pending) // _BATCH)
         low = min(self._ceiling, max(now, self._lower_end, 1) * (1 + 1e-10))
         step: Step = {}
-        for _ in range(min(batches, _BATCHES)):
+        for _ in range(min(batches, self._batches)):
             step = self._widened(step, low)
         for partial in (False, True):
             for _ in range(batches):
