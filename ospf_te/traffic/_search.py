@@ -2,6 +2,7 @@
 
 It first climbs through growing numbers of changes, which draws the whole trade-off. Then it works
 where the answer is decided: just under the chosen number of changes, and on the lowest peak.
+If that ends far from the bound with time left, it tries fresh starts.
 Runs go in rounds, one on each core, and depend only on the rounds before them.
 """
 
@@ -32,6 +33,7 @@ _SMALLER_OPTIONS = 40  # changes in the trade-off's first rows, for whose rollou
 _REWRITE_GAIN = 1.15  # how much better new costs for all links must be than adjusted ones
 _REWRITE_EFFORT = 80  # trials for each cost
 _FAR = 2.5  # times the bound
+_WORTH_RESTARTING = 1.08  # likewise
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,8 @@ class CostSearch:
         if not rewritten:
             self._rewrite()
         self._refine()
+        while self._restart():
+            self._refine()
 
     def _cannot_climb_far_enough(self, aim: int) -> bool:
         """Whether a rewrite is likely to be needed, and would come too late after the climb."""
@@ -138,6 +142,25 @@ class CostSearch:
                 return
             else:
                 self._settle()
+
+    def _restart(self) -> bool:
+        """Start afresh, if the search has ended well above the bound. Whether that helped."""
+        best = self._best().peak
+        if best <= _WORTH_RESTARTING * self._floor() or self._is_near_bound(best):
+            return False
+        better, until = 0.98 * self._answer().peak, self._trials + _PATIENCE * self._most
+        while self._trials < until and self._trials_left():
+            self._round(self._fresh_aim)
+            if self._answer().peak < better:
+                self._settle()
+                if self._answer().peak < better:
+                    return True
+        return False
+
+    def _fresh_aim(self) -> tuple[Ints, int]:
+        first = self._rollouts.first
+        more = math.ceil(len(first.values) * self._random.uniform(0.2, 0.7) ** 2)
+        return first.values, max(1, min(first.changes + more, self._most_in_time()))
 
     def _next_aim(self) -> tuple[Ints, int]:
         """The values that a run starts from, and the number of changes that it aims at."""

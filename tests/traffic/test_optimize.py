@@ -3,7 +3,7 @@ from dataclasses import replace
 
 import pytest
 
-from benchmarks.instances import seeded
+from benchmarks.instances import inverse_capacity, seeded, sndlib
 from ospf_te import InputError, Intent, Keep, Limits, Pin, plan
 from ospf_te.network._model import Demand
 from ospf_te.traffic import Traffic, optimize
@@ -29,6 +29,16 @@ def test_optimising_helps_and_stays_above_the_bound():
     triples = [(d.source, d.target, d.rate) for d in demands]
     after = naive_peak(network, triples, result.plan.costs)
     assert result.lower_bound <= after <= 1.2 * result.lower_bound < naive_peak(network, triples)
+
+
+def test_a_search_that_ends_far_from_the_bound_starts_afresh():
+    """With this seed the first search finds nothing better than today's 1.29 times the bound."""
+    _, network, demands = sndlib("nobel-germany")
+    network = inverse_capacity(network)
+    goal = replace(BUDGET, iterations=600_000, seed=7)
+    result = optimize(Traffic(network, demands), Intent(), goal)
+    triples = [(d.source, d.target, d.rate) for d in demands]
+    assert naive_peak(network, triples, result.plan.costs) <= 1.1 * result.lower_bound
 
 
 def test_paths_and_limits_keep_holding():
