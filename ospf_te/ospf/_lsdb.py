@@ -20,6 +20,7 @@ _AS_SCOPE = frozenset({LsType.EXTERNAL, LsType.OPAQUE_AS, LsTypeV3.EXTERNAL})
 # Dumps leave these out or cut them short, so what was heard is better.
 _NOT_IN_DUMPS = frozenset({LsType.OPAQUE_AREA, LsType.OPAQUE_AS, LsTypeV3.LINK})
 _FLUSH_SECONDS = 4  # until then, an older instance is a late copy; just under MinLSInterval
+_REPLY_SECONDS = 1  # within which a neighbour sends back its own copy of an LSA (RFC 2328 13 (8))
 _FLOODING_AGE = 10  # what an LSA may age on its way here, a second for each hop
 
 LsaKey: TypeAlias = tuple[str | None, int, str, str]  # area (None: the whole AS), type, id, router
@@ -33,6 +34,7 @@ class DatabaseFullError(Exception):
 class _Entry(NamedTuple):
     lsa: Lsa
     received: float
+    flushed: float | None = None  # when the instance that it replaced was flushed
 
     def at(self, now: float) -> Lsa:
         """The LSA, aged (RFC 2328 14)."""
@@ -68,9 +70,14 @@ class Lsdb:
                 raise DatabaseFullError
         elif lsa.sequence <= held.lsa.sequence and not _supersedes(lsa, held, now):
             return
+        flushed = None
         if lsa.age >= MAX_AGE:
             lsa = lsa._replace(body=None)
-        self._entries[key] = tuple.__new__(_Entry, (lsa, now))  # faster than its constructor
+            if held and held.flushed is not None and now - held.received < _REPLY_SECONDS:
+                now = held.flushed  # the old flush, sent back; the new instance will come again
+        elif held and held.lsa.age >= MAX_AGE:
+            flushed = held.received
+        self._entries[key] = tuple.__new__(_Entry, (lsa, now, flushed))  # faster than _Entry()
         if lsa.body != (held.lsa.body if held else None):
             self.version += 1
 

@@ -87,6 +87,14 @@ def test_a_straggler_does_not_undo_a_flush_but_a_new_life_does():
     assert live(database(flushed, (instance(INITIAL_SEQUENCE_NUMBER), 130)), 130)
 
 
+def test_a_new_life_survives_the_old_flush_being_sent_back():
+    """As FRR answered a restarted BIRD, which then retransmitted."""
+    flush, new = instance(3, age=3600), instance(INITIAL_SEQUENCE_NUMBER)
+    assert live(database((flush, 1), (new, 7), (flush, 7.001), (new._replace(age=2), 9)), 9)
+    assert not live(database((flush, 1), (new, 7), (flush, 7.001)), 9)
+    assert not live(database((flush, 1), (new, 7), (new._replace(age=3600), 12), (new, 13)), 13)
+
+
 def test_rfc_2328_12_1_6_sequence_wrap():
     last, first = instance(MAX_SEQUENCE_NUMBER), instance(INITIAL_SEQUENCE_NUMBER)
     assert live(database((last, 0), (first, 0))) == live(database((last, 0)))
