@@ -58,6 +58,7 @@ class LiveNetwork:
         self._thread = threading.Thread(target=self._listen, name="listener", daemon=True)
         self._poll_due = -float("inf")
         self._seeds_suffice = False
+        self._answering: set[str] = set()  # seeds that replied when last asked, if only uselessly
         self._names: Mapping[str, str] = {}  # interfaces' names, by link id
         self._cached: tuple[object, Network] | None = None
 
@@ -89,7 +90,10 @@ class LiveNetwork:
 
     def _ask(self, seeds: Collection[str], errors: Mapping[str, str]) -> int:
         def read(name: str) -> list[SeedDatabase]:
-            return read_seed(name, self._seeds[name](), self._stack.instances)
+            self._answering.discard(name)
+            text = self._seeds[name]()
+            self._answering.add(name)
+            return read_seed(name, text, self._stack.instances)
 
         asked, answers, errors = time.monotonic(), [], dict(errors)
         with ThreadPoolExecutor(max(1, len(seeds))) as pool:
@@ -104,7 +108,7 @@ class LiveNetwork:
             corrected = self._state.reconcile(answers, errors, asked, time.monotonic())
             self._seeds_suffice = True
         now = time.monotonic()
-        took = 0 if errors.keys() & set(seeds) else now - asked  # a dead seed is not polled again
+        took = now - asked if self._answering >= set(seeds) else 0  # a dead seed is left out next
         self._poll_due = now + max(_POLL_SECONDS, 5 * took)  # poll a slow router less often
         return corrected
 
@@ -147,7 +151,8 @@ class LiveNetwork:
         """
         if time.monotonic() >= self._poll_due:
             # While the other seeds suffice, waiting for a dead one would only delay every step.
-            down = self.health().seed_errors if self._seeds_suffice else {}
+            errors = self.health().seed_errors if self._seeds_suffice else {}
+            down = {name: error for name, error in errors.items() if name not in self._answering}
             try:
                 self._ask([name for name in self._seeds if name not in down], down)
             except RunError:  # the taps go on; an old picture can only delay a confirmation

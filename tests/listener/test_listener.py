@@ -75,6 +75,17 @@ def test_one_of_two_seeds_is_enough_and_polls_skip_the_dead_one(monkeypatch):
         live.resync()
 
 
+def test_a_seed_that_had_no_neighbour_for_a_moment_is_polled_again(monkeypatch):
+    monkeypatch.setattr(_live, "_POLL_SECONDS", 0)
+    alone = Seed(listing(1, area0="2>1 2-3"))
+    live = LiveNetwork([], {"a": alone, "b": Seed(listing(2, area0="1-2 2-3"))})
+    live.resync()
+    assert "has no links" in live.health().seed_errors["a"]
+    alone.text = listing(1, area0="1-2 2-3")
+    live.wait_until(lambda _: not live.health().seed_errors, 10)
+    assert live.health().seed_errors == {}
+
+
 def test_a_dead_seed_stops_us_only_if_its_area_is_in_use_and_unheard():
     core, edge = Seed(listing(1, area0="1-2 1-4")), Seed(listing(3, area1="2-3"))
     live = LiveNetwork([], {"core": core, "edge": edge})
