@@ -58,7 +58,7 @@ class LiveNetwork:
         self._thread = threading.Thread(target=self._listen, name="listener", daemon=True)
         self._poll_due = -float("inf")
         self._seeds_suffice = False
-        self._answering: set[str] = set()  # seeds that replied when last asked, if only uselessly
+        self._answering: set[str] = set()  # seeds that replied last time, even with no links
         self._names: Mapping[str, str] = {}  # interfaces' names, by link id
         self._cached: tuple[object, Network] | None = None
 
@@ -108,7 +108,8 @@ class LiveNetwork:
             corrected = self._state.reconcile(answers, errors, asked, time.monotonic())
             self._seeds_suffice = True
         now = time.monotonic()
-        took = now - asked if self._answering >= set(seeds) else 0  # a dead seed is left out next
+        # The wait for a dead seed does not count: the next poll leaves that seed out.
+        took = now - asked if self._answering >= set(seeds) else 0
         self._poll_due = now + max(_POLL_SECONDS, 5 * took)  # poll a slow router less often
         return corrected
 

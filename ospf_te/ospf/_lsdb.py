@@ -70,14 +70,14 @@ class Lsdb:
                 raise DatabaseFullError
         elif lsa.sequence <= held.lsa.sequence and not _supersedes(lsa, held, now):
             return
-        flushed = None
+        received, flushed = now, None
         if lsa.age >= MAX_AGE:
             lsa = lsa._replace(body=None)
             if held and held.flushed is not None and now - held.received < _REPLY_SECONDS:
-                now = held.flushed  # the old flush, sent back; the new instance will come again
+                received = held.flushed  # a neighbour sent the old flush back; it is not a new one
         elif held and held.lsa.age >= MAX_AGE:
             flushed = held.received
-        self._entries[key] = tuple.__new__(_Entry, (lsa, now, flushed))  # faster than _Entry()
+        self._entries[key] = tuple.__new__(_Entry, (lsa, received, flushed))  # faster than _Entry()
         if lsa.body != (held.lsa.body if held else None):
             self.version += 1
 

@@ -197,7 +197,11 @@ class Executor:
         raised = {name for name, (before, now) in ownership.adopted.items() if now > before}
         if not (ownership.drained or raised):
             return moves, []
-        drains = [m for m in moves if m.new.cost == MAX_COST != network.costs.get(m.interface)]
+        drains = [
+            move
+            for move in moves
+            if move.new.cost == MAX_COST and network.costs.get(move.interface) != MAX_COST
+        ]
         why = "is not drained again, as another link is drained or was raised by hand"
         return [m for m in moves if m not in drains], [f"{m.label} {why}" for m in drains]
 

@@ -33,7 +33,7 @@ _SMALLER_OPTIONS = 40  # changes in the trade-off's first rows, for whose rollou
 _REWRITE_GAIN = 1.15  # how much better new costs for all links must be than adjusted ones
 _REWRITE_EFFORT = 80  # trials for each cost
 _FAR = 2.5  # times the bound
-_WORTH_RESTARTING = 1.08  # likewise
+_WORTH_RESTARTING = 1.08  # times the bound
 
 
 @dataclass(frozen=True)
